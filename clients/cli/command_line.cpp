@@ -1,0 +1,264 @@
+// The only file that knows CLI11, which is slow to compile.
+
+#include <iostream>
+#include <string>
+
+#include <CLI/CLI.hpp>
+
+#include "clients/cli/commands.h"
+
+namespace agelab::cli {
+namespace {
+
+using Command = void (*)(const Arguments&);
+
+class CommandLine {
+ public:
+  CommandLine() : app_("Runs and analyses accelerated aging tests.", "agelab") {
+    app_.require_subcommand(1);
+    app_.fallthrough();
+    app_.set_version_flag("--version", AGELAB_VERSION);
+    app_.add_option("--server", given_.server, "HOST:PORT of agelabd")
+        ->envname("AGELAB_SERVER")
+        ->capture_default_str();
+    app_.add_flag("--json", given_.json, "Print one JSON object, for programs");
+    app_.footer("Start with `agelab demo`. Each command's --help has an example.");
+    AddStarting();
+    AddFollowing();
+    AddSteering();
+    AddAnnotating();
+    AddAnalysing();
+    AddCalculators();
+    AddFiles();
+  }
+
+  int Run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      // CLI11 would only say that a command is required.
+      if (app_.get_subcommands().empty() && !app_.remaining().empty()) {
+        throw UsageError("there is no command or option " + app_.remaining().front() +
+                         "; see agelab --help");
+      }
+      return app_.exit(error) == 0 ? 0 : 2;
+    }
+    chosen_(given_);
+    if (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+      throw std::runtime_error("the output could not be written");
+    }
+    return 0;
+  }
+
+ private:
+  CLI::App& Add(CLI::App& parent, const char* name, Command command, const char* description,
+                const std::string& example) {
+    CLI::App& added = *parent.add_subcommand(name, description);
+    added.footer("Example:\n  agelab " + example);
+    added.callback([this, command] { chosen_ = command; });
+    return added;
+  }
+
+  CLI::App& AddOnRun(const char* name, Command command, const char* description,
+                     const std::string& example) {
+    CLI::App& added = Add(app_, name, command, description, example);
+    added.add_option("RUN", given_.run, "The run")->required();
+    return added;
+  }
+
+  CLI::App& Group(const char* name, const char* description) {
+    return *app_.add_subcommand(name, description)->require_subcommand(1);
+  }
+
+  void AddFile(CLI::App& command, const char* description) {
+    command.add_option("FILE", given_.file, description)->required();
+  }
+
+  void AddTable(CLI::App& command, const char* description) {
+    AddFile(command, description);
+    command.add_option("--decimal", given_.decimal, "The decimal mark, if the file leaves it open")
+        ->check(CLI::IsMember({"point", "comma"}));
+  }
+
+  void AddQueueOptions(CLI::App& command) {
+    AddFile(command, "The plan, in YAML");
+    command.add_option("--priority", given_.priority, "Higher goes first; default 0");
+    command.add_option("--start", given_.start, "Not before: 2027-01-04T08:00:00Z, or local time");
+  }
+
+  void AddModelOptions(CLI::App& command) {
+    AnalysisOptions& options = given_.analysis;
+    command.add_option("--dist", options.dist, "lognormal (default), weibull or exponential");
+    command.add_option("--stress", options.stresses, "Any of temp,current,rh,voltage")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    command.add_option("--use", options.use, "The use condition, as temp_c=25,current_a=0.02")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    command
+        .add_option("--assume-ea-ev", options.assumed_ea_ev, "Take the activation energy as known")
+        ->check(CLI::Range(0.0, 5.0));
+  }
+
+  void AddPathOptions(CLI::App& command, bool required) {
+    AnalysisOptions& options = given_.analysis;
+    command
+        .add_option("--path", options.path,
+                    "sqrt_exponential, exponential, stretched_exponential, power, linear or "
+                    "linear_origin")
+        ->required(required);
+    command
+        .add_option("--threshold", options.threshold,
+                    "A level, or a percentage of the first reading")
+        ->required(required);
+    command.add_option("--quantity", options.quantity, "Which to fit, when there are several");
+    AddModelOptions(command);
+  }
+
+  void AddStarting() {
+    CLI::App& demo = Add(app_, "demo", Demo, "Run a published study on a simulated rack",
+                         "demo led-humidity --seed 7 --data demo-data");
+    demo.add_option("STUDY", given_.study,
+                    "ired (default), photodiode, led-humidity or optocoupler");
+    demo.add_option("--data", given_.data, "Keep the database in this directory");
+    demo.add_option("--seed", given_.seed, "Of the simulated devices")->capture_default_str();
+    demo.add_flag("--exit")->description("End when the study does, on a terminal too");
+
+    CLI::App& check = Add(Group("plan", "Work on a plan"), "check", CheckPlan,
+                          "A dry run: problems, or sockets, waits and the end date",
+                          "plan check plan.yaml --rack rack.yaml");
+    AddQueueOptions(check);
+    check.add_option("--rack", given_.rack, "Check against this file, with no daemon and no dates");
+
+    CLI::App& submit = Add(app_, "submit", Submit, "Queue a plan; safe to repeat",
+                           "submit plan.yaml --run lot-17 --priority 5");
+    AddQueueOptions(submit);
+    submit.add_option("--run", given_.run, "Name the run otherwise than the plan does");
+  }
+
+  void AddFollowing() {
+    Add(app_, "runs", Runs, "List the runs, or show one", "runs ired")
+        .add_option("RUN", given_.run, "The run");
+    AddOnRun("watch", Watch, "Follow a run live until it ends", "watch ired");
+    AddOnRun("devices", Devices, "List a run's devices, with sockets and failures", "devices ired");
+    AddOnRun("events", Events, "Print a run's log", "events ired");
+    CLI::App& alarms = Add(app_, "alarms", Alarms, "List the alarms in force", "alarms --all");
+    alarms.add_flag("--all", given_.all, "Also those that are over");
+    alarms.add_flag("--follow", given_.follow, "Keep printing them as they come and go");
+  }
+
+  void AddSteering() {
+    AddOnRun("pause", Pause, "Cool a run under bias, then switch it off", "pause ired");
+    AddOnRun("resume", Resume, "Go on with a paused run", "resume ired");
+    CLI::App& extend =
+        AddOnRun("extend", Extend, "Give a run more stress hours", "extend ired 20000h");
+    extend.add_option("DURATION", given_.duration, "The new total")->required();
+    extend.add_option("--cell", given_.cell, "Only this cell");
+    AddOnRun("cancel", Cancel, "End a run for good; its data stay", "cancel ired")
+        .add_flag("--force", given_.force, "Even if its instruments cannot be switched off");
+    AddOnRun("confirm", Confirm, "Say that you have done what a cell waits for",
+             "confirm leds 120C-85RH-40mA")
+        .add_option("CELL", given_.cell, "Needed when several are waiting");
+    CLI::App& acknowledge =
+        Add(app_, "acknowledge", Acknowledge, "Release an interlock, or silence an alarm",
+            "acknowledge 12 --note 'door was open'");
+    acknowledge.add_option("ALARM", given_.alarm, "Its number")->required();
+    acknowledge.add_option("--note", given_.text, "For the record");
+    Add(app_, "stop", Stop, "Pause every run, cooling under bias", "stop --now")
+        .add_flag("--now", given_.now, "Emergency stop: cut all bias first");
+  }
+
+  void AddAnnotating() {
+    CLI::App& note = AddOnRun("note", Note, "Add a note to a run's log",
+                              "note ired 'lens is cloudy' --device 80C-100mA-07");
+    note.add_option("TEXT", given_.text, "The note")->required();
+    note.add_option("--device", given_.device, "The serial that it concerns");
+    const auto add = [&](const char* name, Command command, const char* description,
+                         const char* what, const char* example) {
+      CLI::App& added = AddOnRun(name, command, description, std::string(name) + example);
+      added.add_option("DEVICE", given_.device, "Its serial")->required();
+      added.add_option(what, given_.text)->required();
+    };
+    add("mode", AssignMode, "Give a failed device its failure mode", "MODE",
+        " leds L-07 'broken lead'");
+    add("exclude", Exclude, "Leave a device out of fits", "REASON",
+        " diodes W1-004 'ESD in handling'");
+    add("include", Include, "Take an exclusion back", "REASON",
+        " diodes W1-004 'no ESD after all'");
+  }
+
+  void AddAnalysing() {
+    CLI::App& lifetime = AddOnRun("lifetime", Lifetime, "Fit a stored run, finished or not",
+                                  "lifetime lasers --path linear_origin --threshold 10");
+    AddPathOptions(lifetime, false);
+    lifetime.add_option("--censor", given_.analysis.censored_modes, "A failure mode not to count")
+        ->allow_extra_args(false);
+    lifetime.add_flag("--devices", given_.all, "List each device too");
+
+    CLI::App& fit = Group("fit", "Fit a file, with no daemon");
+    CLI::App& life = Add(fit, "life", FitLife, "Fit failure times",
+                         "fit life times.csv --dist weibull --stress temp --use temp_c=25");
+    AddTable(life, "Columns hours, status, and optionally hours_upper, count and stresses");
+    AddModelOptions(life);
+    CLI::App& paths =
+        Add(fit, "degradation", FitDegradation, "Fit each device's path, and then life",
+            "fit degradation light.csv --path exponential --threshold 70%");
+    AddTable(paths, "Columns device, hours, value, and optionally stresses");
+    AddPathOptions(paths, true);
+  }
+
+  void AddCalculators() {
+    FitRateOptions& options = given_.fit_rate;
+    CLI::App& rate = Add(Group("calc", "Reliability formulas"), "fit-rate", CalcFitRate,
+                         "The chi-squared upper bound on a constant failure rate",
+                         "calc fit-rate --units 146 --hours 4303 --failures 0 --test-c 200 "
+                         "--use-c 40 --ea-ev 0.6");
+    rate.add_option("--units", options.units)->required()->check(CLI::Range(1, 1'000'000'000));
+    rate.add_option("--hours", options.hours)->required()->check(CLI::Range(1e-6, 1e9));
+    rate.add_option("--failures", options.failures)
+        ->required()
+        ->check(CLI::Range(0, 1'000'000'000));
+    rate.add_option("--test-c", options.test_c)->required()->check(CLI::Range(-200.0, 1000.0));
+    rate.add_option("--use-c", options.use_c)->required()->check(CLI::Range(-200.0, 1000.0));
+    rate.add_option("--ea-ev", options.ea_ev)->required()->check(CLI::Range(0.0, 3.0));
+    rate.add_option("--confidence", options.confidence)
+        ->check(CLI::Range(0.01, 0.999999))
+        ->capture_default_str();
+  }
+
+  void AddFiles() {
+    CLI::App& in = Add(app_, "import", Import, "Store readings from a file as a new run",
+                       "import lasers.csv --run lasers --path linear_origin --threshold 10");
+    AddTable(in, "Columns device, hours, value, and optionally stresses");
+    in.add_option("--run", given_.run, "The name of the run");
+    in.add_flag("--preview", given_.preview, "Only show what would be stored; needs no daemon");
+    AddPathOptions(in, false);
+
+    CLI::App& out =
+        AddOnRun("export", Export, "Print a run's data", "export ired --format csv > ired.csv");
+    out.add_option("--format", "csv")->check(CLI::IsMember({"csv"}));
+    out.add_option("--table", given_.table)
+        ->check(CLI::IsMember({"readings", "sweeps", "summaries"}))
+        ->capture_default_str();
+    out.add_option("--quantity", given_.analysis.quantity, "Only the readings of this one");
+  }
+
+  CLI::App app_;
+  Arguments given_;
+  Command chosen_ = nullptr;
+};
+
+}  // namespace
+}  // namespace agelab::cli
+
+int main(int argc, char** argv) {
+  try {
+    return agelab::cli::CommandLine().Run(argc, argv);
+  } catch (const agelab::cli::UsageError& error) {
+    std::cerr << "agelab: " << error.what() << '\n';
+    return 2;
+  } catch (const std::exception& error) {
+    std::cerr << "agelab: " << error.what() << '\n';
+    return 1;
+  }
+}

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+// A command returns when it is done, and throws when it is refused or fails.
+namespace agelab::cli {
+
+// Exit status 2, where any other exception gives 1.
+class UsageError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// How readings are to become a lifetime, as typed. Empty means not given.
+struct AnalysisOptions {
+  std::string quantity;
+  std::string path;
+  std::string threshold;
+  std::string dist;
+  std::vector<std::string> stresses;
+  std::vector<std::string> use;
+  std::optional<double> assumed_ea_ev;
+  std::vector<std::string> censored_modes;
+};
+
+struct FitRateOptions {
+  std::int64_t units = 0;
+  std::int64_t failures = 0;
+  double hours = 0;
+  double test_c = 0;
+  double use_c = 0;
+  double ea_ev = 0;
+  double confidence = 0.9;
+};
+
+// Each command reads those that its help lists.
+struct Arguments {
+  std::string server = "127.0.0.1:7450";
+  bool json = false;
+
+  std::string file;
+  std::string run;
+  std::string cell;
+  std::string device;
+  std::string text;
+  std::string rack;
+  std::string start;
+  std::string duration;
+  std::string decimal;
+  std::string table = "readings";
+  std::string study = "ired";
+  std::string data;
+  std::uint32_t seed = 1;
+  int priority = 0;
+  std::int64_t alarm = 0;
+  bool all = false;
+  bool follow = false;
+  bool force = false;
+  bool now = false;
+  bool preview = false;
+  AnalysisOptions analysis;
+  FitRateOptions fit_rate;
+};
+
+void Demo(const Arguments& arguments);
+
+void CheckPlan(const Arguments& arguments);
+void Submit(const Arguments& arguments);
+
+void Runs(const Arguments& arguments);
+void Devices(const Arguments& arguments);
+void Events(const Arguments& arguments);
+void Watch(const Arguments& arguments);
+void Pause(const Arguments& arguments);
+void Resume(const Arguments& arguments);
+void Extend(const Arguments& arguments);
+void Cancel(const Arguments& arguments);
+void Confirm(const Arguments& arguments);
+void Note(const Arguments& arguments);
+void AssignMode(const Arguments& arguments);
+void Exclude(const Arguments& arguments);
+void Include(const Arguments& arguments);
+
+void Alarms(const Arguments& arguments);
+void Acknowledge(const Arguments& arguments);
+void Stop(const Arguments& arguments);
+
+void Lifetime(const Arguments& arguments);
+void FitLife(const Arguments& arguments);
+void FitDegradation(const Arguments& arguments);
+void CalcFitRate(const Arguments& arguments);
+
+void Import(const Arguments& arguments);
+void Export(const Arguments& arguments);
+
+}  // namespace agelab::cli

@@ -1,0 +1,219 @@
+#include "clients/cli/daemon.h"
+
+#include <chrono>
+
+#include <fmt/core.h>
+#include <grpc/support/log.h>
+#include <grpcpp/create_channel.h>
+
+#include "agelab/v1/analysis_service.grpc.pb.h"
+#include "agelab/v1/reading_service.grpc.pb.h"
+#include "agelab/v1/run_service.grpc.pb.h"
+#include "agelab/v1/safety_service.grpc.pb.h"
+#include "clients/cli/commands.h"
+#include "proto/files/names.h"
+
+namespace agelab::cli {
+namespace {
+
+using namespace std::chrono_literals;
+using RunStub = v1::RunService::Stub;
+using ReadingStub = v1::ReadingService::Stub;
+using SafetyStub = v1::SafetyService::Stub;
+
+// Long enough for a submit to find every instrument of a rack silent.
+constexpr auto kCallTimeout = 15min;
+constexpr std::size_t kReadingsPerMessage = 5000;
+
+}  // namespace
+
+struct Daemon::Channel {
+  explicit Channel(std::string given) : address(std::move(given)) {
+    gpr_set_log_function([](gpr_log_func_args*) {});
+    grpc::ChannelArguments arguments;
+    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+    arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, 5000);  // Which is the connect timeout.
+    arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 5000);
+    arguments.SetMaxReceiveMessageSize(256 << 20);
+    channel = grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
+  }
+
+  void Check(const grpc::Status& status) const {
+    switch (status.error_code()) {
+      case grpc::StatusCode::OK:
+        return;
+      case grpc::StatusCode::UNAVAILABLE:
+      case grpc::StatusCode::DEADLINE_EXCEEDED:
+      case grpc::StatusCode::CANCELLED:
+        throw Unreachable(
+            fmt::format("no answer from agelabd at {}; check that it is running, and "
+                        "that --server or AGELAB_SERVER has its --listen address",
+                        address));
+      case grpc::StatusCode::UNIMPLEMENTED:
+        throw std::runtime_error("what answers at " + address + " is not agelabd, or is too old");
+      default:
+        throw std::runtime_error(status.error_message());
+    }
+  }
+
+  template <typename Stub, typename Request, typename Response>
+  Response Call(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Response*),
+                const Request& request) const {
+    Stub stub(channel);
+    grpc::ClientContext context;
+    context.set_deadline(std::chrono::system_clock::now() + kCallTimeout);
+    Response response;
+    Check((stub.*method)(&context, request, &response));
+    return response;
+  }
+
+  // All the pages, merged into one response.
+  template <typename Stub, typename Request, typename Response>
+  Response All(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Response*),
+               Request request) const {
+    request.set_page_size(1'000'000);  // The daemon gives as many as it allows.
+    Response all;
+    do {
+      const Response page = Call(method, request);
+      all.MergeFrom(page);
+      request.set_page_token(page.next_page_token());
+    } while (!request.page_token().empty());
+    all.clear_next_page_token();
+    return all;
+  }
+
+  template <typename Stub, typename Request, typename Response>
+  void Follow(std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(grpc::ClientContext*,
+                                                                            const Request&),
+              Request& request, const std::function<void(const Response&)>& take) const {
+    Stub stub(channel);
+    grpc::ClientContext context;
+    const auto reader = (stub.*method)(&context, request);
+    for (Response response; reader->Read(&response);) {
+      take(response);
+      request.set_cursor(response.cursor());
+    }
+    Check(reader->Finish());
+  }
+
+  std::string address;
+  std::shared_ptr<grpc::Channel> channel;
+};
+
+namespace {
+
+template <typename Request>
+Request Under(const std::string& run) {
+  Request request;
+  request.set_parent(RunName(run));
+  return request;
+}
+
+}  // namespace
+
+std::string RunId(const std::string& run) {
+  std::string id = run.starts_with("runs/") ? run.substr(5) : run;
+  if (const auto problem = files::RunIdProblem(id)) throw UsageError(*problem);
+  return id;
+}
+
+Daemon::Daemon(const std::string& address) : channel_(std::make_unique<Channel>(address)) {}
+
+Daemon::~Daemon() = default;
+
+v1::CheckPlanResponse Daemon::Call(const v1::CheckPlanRequest& request) {
+  return channel_->Call(&RunStub::CheckPlan, request);
+}
+v1::Run Daemon::Call(const v1::CreateRunRequest& request) {
+  return channel_->Call(&RunStub::CreateRun, request);
+}
+v1::Run Daemon::Call(const v1::GetRunRequest& request) {
+  return channel_->Call(&RunStub::GetRun, request);
+}
+v1::Run Daemon::Call(const v1::PauseRunRequest& request) {
+  return channel_->Call(&RunStub::PauseRun, request);
+}
+v1::Run Daemon::Call(const v1::ResumeRunRequest& request) {
+  return channel_->Call(&RunStub::ResumeRun, request);
+}
+v1::Run Daemon::Call(const v1::ExtendRunRequest& request) {
+  return channel_->Call(&RunStub::ExtendRun, request);
+}
+v1::Run Daemon::Call(const v1::CancelRunRequest& request) {
+  return channel_->Call(&RunStub::CancelRun, request);
+}
+v1::Run Daemon::Call(const v1::ConfirmTaskRequest& request) {
+  return channel_->Call(&RunStub::ConfirmTask, request);
+}
+v1::Event Daemon::Call(const v1::CreateAnnotationRequest& request) {
+  return channel_->Call(&RunStub::CreateAnnotation, request);
+}
+v1::Lifetime Daemon::Call(const v1::EstimateLifetimeRequest& request) {
+  return channel_->Call(&v1::AnalysisService::Stub::EstimateLifetime, request);
+}
+v1::Alarm Daemon::Call(const v1::AcknowledgeAlarmRequest& request) {
+  return channel_->Call(&SafetyStub::AcknowledgeAlarm, request);
+}
+v1::StopAllResponse Daemon::Call(const v1::StopAllRequest& request) {
+  return channel_->Call(&SafetyStub::StopAll, request);
+}
+
+v1::ListRunsResponse Daemon::AllRuns() {
+  return channel_->All(&RunStub::ListRuns, v1::ListRunsRequest());
+}
+
+v1::ListAlarmsResponse Daemon::AllAlarms(bool also_ended) {
+  v1::ListAlarmsRequest request;
+  request.set_all(also_ended);
+  return channel_->All(&SafetyStub::ListAlarms, request);
+}
+
+v1::ListEventsResponse Daemon::AllEvents(const std::string& run) {
+  return channel_->All(&RunStub::ListEvents, Under<v1::ListEventsRequest>(run));
+}
+
+v1::ListReadingsResponse Daemon::AllReadings(const std::string& run, const std::string& quantity) {
+  auto request = Under<v1::ListReadingsRequest>(run);
+  request.set_quantity(quantity);
+  return channel_->All(&ReadingStub::ListReadings, request);
+}
+
+v1::ListSweepsResponse Daemon::AllSweeps(const std::string& run) {
+  return channel_->All(&ReadingStub::ListSweeps, Under<v1::ListSweepsRequest>(run));
+}
+
+v1::ListSummariesResponse Daemon::AllSummaries(const std::string& run) {
+  return channel_->All(&ReadingStub::ListSummaries, Under<v1::ListSummariesRequest>(run));
+}
+
+v1::Run Daemon::Import(const v1::ImportHeader& header, std::span<const v1::Reading> readings,
+                       const std::function<void(std::size_t)>& progress) {
+  ReadingStub stub(channel_->channel);
+  grpc::ClientContext context;
+  v1::Run run;
+  const auto writer = stub.ImportReadings(&context, &run);
+  v1::ImportReadingsRequest request;
+  *request.mutable_header() = header;
+  for (std::size_t sent = 0; writer->Write(request) && sent < readings.size();) {
+    const auto batch =
+        readings.subspan(sent, std::min(kReadingsPerMessage, readings.size() - sent));
+    request.Clear();
+    request.mutable_readings()->Add(batch.begin(), batch.end());
+    progress(sent += batch.size());
+  }
+  writer->WritesDone();
+  channel_->Check(writer->Finish());
+  return run;
+}
+
+void Daemon::Follow(v1::WatchRunRequest& request,
+                    const std::function<void(const v1::WatchRunResponse&)>& take) {
+  channel_->Follow(&RunStub::WatchRun, request, take);
+}
+
+void Daemon::Follow(v1::WatchAlarmsRequest& request,
+                    const std::function<void(const v1::WatchAlarmsResponse&)>& take) {
+  channel_->Follow(&SafetyStub::WatchAlarms, request, take);
+}
+
+}  // namespace agelab::cli

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "agelab/v1/analysis_service.pb.h"
+#include "agelab/v1/reading_service.pb.h"
+#include "agelab/v1/run_service.pb.h"
+#include "agelab/v1/safety_service.pb.h"
+
+namespace agelab::cli {
+
+class Unreachable : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// The API, without gRPC's headers and with its paging done. A call that fails throws the daemon's
+// message, or Unreachable. Runs are named by id.
+class Daemon {
+ public:
+  explicit Daemon(const std::string& address);
+  ~Daemon();
+
+  v1::CheckPlanResponse Call(const v1::CheckPlanRequest& request);
+  v1::Run Call(const v1::CreateRunRequest& request);
+  v1::Run Call(const v1::GetRunRequest& request);
+  v1::Run Call(const v1::PauseRunRequest& request);
+  v1::Run Call(const v1::ResumeRunRequest& request);
+  v1::Run Call(const v1::ExtendRunRequest& request);
+  v1::Run Call(const v1::CancelRunRequest& request);
+  v1::Run Call(const v1::ConfirmTaskRequest& request);
+  v1::Event Call(const v1::CreateAnnotationRequest& request);
+  v1::Lifetime Call(const v1::EstimateLifetimeRequest& request);
+  v1::Alarm Call(const v1::AcknowledgeAlarmRequest& request);
+  v1::StopAllResponse Call(const v1::StopAllRequest& request);
+
+  v1::ListRunsResponse AllRuns();
+  v1::ListAlarmsResponse AllAlarms(bool also_ended);
+  v1::ListEventsResponse AllEvents(const std::string& run);
+  v1::ListReadingsResponse AllReadings(const std::string& run, const std::string& quantity);
+  v1::ListSweepsResponse AllSweeps(const std::string& run);
+  v1::ListSummariesResponse AllSummaries(const std::string& run);
+
+  // `progress` is told how many readings have been sent.
+  v1::Run Import(const v1::ImportHeader& header, std::span<const v1::Reading> readings,
+                 const std::function<void(std::size_t)>& progress);
+
+  // Both move the request's cursor on, so that after Unreachable they can be called again.
+  void Follow(v1::WatchRunRequest& request,
+              const std::function<void(const v1::WatchRunResponse&)>& take);
+  void Follow(v1::WatchAlarmsRequest& request,
+              const std::function<void(const v1::WatchAlarmsResponse&)>& take);
+
+ private:
+  struct Channel;
+  std::unique_ptr<Channel> channel_;
+};
+
+// A run as typed, with or without "runs/". Throws UsageError for what cannot be one.
+std::string RunId(const std::string& run);
+inline std::string RunName(const std::string& run) { return "runs/" + RunId(run); }
+
+// A request whose `name` is that of the run.
+template <typename Request>
+Request About(const std::string& run) {
+  Request request;
+  request.set_name(RunName(run));
+  return request;
+}
+
+}  // namespace agelab::cli

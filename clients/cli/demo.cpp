@@ -1,0 +1,172 @@
+#include <algorithm>
+#include <atomic>
+#include <csignal>
+#include <cstdlib>
+#include <filesystem>
+
+#include <fmt/format.h>
+#include <google/protobuf/util/json_util.h>
+#include <nlohmann/json.hpp>
+
+#include "clients/cli/child.h"
+#include "clients/cli/commands.h"
+#include "clients/cli/demo_truth.h"
+#include "clients/cli/format.h"
+#include "clients/cli/json.h"
+#include "clients/cli/watch.h"
+#include "instruments/simulator/physics.h"
+#include "proto/files/names.h"
+#include "proto/files/plan_file.h"
+#include "proto/files/text.h"
+
+namespace agelab::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+class ScratchDirectory {
+ public:
+  ScratchDirectory() {
+    std::string name = fs::temp_directory_path() / "agelab-demo-XXXXXX";
+    if (mkdtemp(name.data()) == nullptr) throw std::runtime_error("cannot make " + name);
+    path_ = name;
+  }
+  ScratchDirectory(const ScratchDirectory&) = delete;
+  ScratchDirectory& operator=(const ScratchDirectory&) = delete;
+  ~ScratchDirectory() {
+    std::error_code ignored;
+    fs::remove_all(path_, ignored);
+  }
+
+  fs::path operator/(const char* name) const { return path_ / name; }
+
+ private:
+  fs::path path_;
+};
+
+fs::path ProgramDirectory() { return fs::canonical("/proc/self/exe").parent_path(); }
+
+fs::path StudyDirectory(const std::string& study) {
+  const fs::path examples = ProgramDirectory().parent_path() / "share/agelab/examples";
+  if (!fs::is_directory(examples)) throw std::runtime_error(examples.string() + " is missing");
+  std::vector<std::string> studies;
+  for (const fs::directory_entry& entry : fs::directory_iterator(examples)) {
+    if (fs::exists(entry.path() / "physics.yaml")) studies.push_back(entry.path().filename());
+  }
+  std::ranges::sort(studies);
+  if (std::ranges::count(studies, study) > 0) return examples / study;
+  throw UsageError("there is no study " + files::Quoted(study) + "; " +
+                   files::Suggestion(study, studies));
+}
+
+// Stopping the daemon ends the watch, and then everything is tidied up in the ordinary way.
+void StopOnSignal(const Child& daemon) {
+  static std::atomic<pid_t> target;
+  target = daemon.pid();
+  for (const int number : {SIGINT, SIGTERM}) {
+    static_cast<void>(std::signal(number, [](int) { kill(target, SIGTERM); }));
+  }
+}
+
+std::string FreeName(Daemon& daemon, const std::string& study) {
+  const v1::ListRunsResponse all = daemon.AllRuns();
+  std::string name = study;
+  for (int number = 2; std::ranges::count(all.runs(), name, &v1::Run::id) > 0; ++number) {
+    name = fmt::format("{}-{}", study, number);
+  }
+  return name;
+}
+
+struct Outcome {
+  v1::Run run;
+  v1::Lifetime lifetime;
+  v1::Ledger ledger;
+};
+
+Outcome RunStudy(const Arguments& arguments, const fs::path& study) {
+  const ScratchDirectory scratch;
+  Child simulator(ProgramDirectory() / "agelab-sim",
+                  {"--rack", study / "rack.yaml", "--physics", study / "physics.yaml", "--twin",
+                   scratch / "twin.yaml", "--ledger", scratch / "ledger.json", "--seed",
+                   std::to_string(arguments.seed)});
+  Child server(
+      ProgramDirectory() / "agelabd",
+      {"--data", arguments.data.empty() ? (scratch / "data").string() : arguments.data, "--rack",
+       scratch / "twin.yaml", "--listen", "127.0.0.1:0", "--log-level", "error"});
+  StopOnSignal(server);
+  Daemon daemon(server.ready_line().substr(server.ready_line().rfind(' ') + 1));
+
+  Outcome outcome;
+  try {
+    v1::CreateRunRequest request;
+    std::vector<std::string> warnings;
+    *request.mutable_plan() = files::LoadPlanFile(study / "plan.yaml", warnings);
+    request.set_run_id(FreeName(daemon, arguments.study));
+    fmt::print(stderr, "{}\n", daemon.Call(request).plan().description());
+    WatchRun(daemon, request.run_id(), stderr, false);
+    outcome.run = daemon.Call(About<v1::GetRunRequest>(request.run_id()));
+    outcome.lifetime = daemon.Call(About<v1::EstimateLifetimeRequest>(request.run_id()));
+  } catch (const Unreachable&) {
+    throw std::runtime_error("the demo was stopped before its end");
+  }
+  for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, SIG_DFL));
+  if (!server.Stop() || !simulator.Stop()) throw std::runtime_error("the demo did not end cleanly");
+  const std::string ledger =
+      files::ReadTextFile(scratch / "ledger.json", std::size_t{1} << 30U).text;
+  if (!google::protobuf::util::JsonStringToMessage(ledger, &outcome.ledger).ok()) {
+    throw std::runtime_error("the simulator's ledger cannot be read");
+  }
+  return outcome;
+}
+
+void PrintAsJson(const Outcome& outcome, const Truth& truth, double stress_error) {
+  Json known = truth.params;
+  known["median_hours"] = truth.median_hours.value_or(0);
+  known["cell_median_hours"] = truth.cell_median_hours;
+  known["stress_hours_error"] = stress_error;
+  known["abuse"] =
+      std::vector<std::string>(outcome.ledger.abuse().begin(), outcome.ledger.abuse().end());
+  const Json lifetime = ToJson(outcome.lifetime);
+  PrintJson(Json{{"run", outcome.run.id()},
+                 {"state", files::Word(outcome.run.state())},
+                 {"simulated", outcome.run.simulated()},
+                 {"readings", outcome.run.reading_count()},
+                 {"life", lifetime["life"]},
+                 {"cells", lifetime["cells"]},
+                 {"warnings", lifetime["warnings"]},
+                 {"truth", known}});
+}
+
+}  // namespace
+
+void Demo(const Arguments& arguments) {
+  const fs::path study = StudyDirectory(arguments.study);
+  const Outcome outcome = RunStudy(arguments, study);
+  const auto& [run, lifetime, ledger] = outcome;
+  const Truth truth =
+      TruthOf(simulator::LoadPhysics(study / "physics.yaml"), ledger, run, lifetime);
+  const double stress_error = WorstStressError(ledger, run);
+  if (arguments.json) {
+    PrintAsJson(outcome, truth, stress_error);
+  } else {
+    fmt::print("\n");
+    PrintLifetime(lifetime, false, truth);
+    int rejected = 0;
+    for (const v1::Cell& cell : run.cells()) rejected += cell.progress().rejected();
+    if (run.plan().has_screen()) {
+      fmt::print("The screen rejected {} devices; the simulator had given {} a flaw.\n", rejected,
+                 std::ranges::count_if(ledger.devices(), &v1::DeviceLedger::infant));
+    }
+    fmt::print("By the simulator's ledger, stress hours are right to {:.2g} %, and {}.\n",
+               100 * stress_error,
+               ledger.abuse().empty() ? "no device or relay was abused"
+                                      : fmt::format("{}", fmt::join(ledger.abuse(), "; ")));
+    if (!arguments.data.empty()) {
+      fmt::print("To look further, start `agelabd --data {}` and try `agelab devices {}`.\n",
+                 arguments.data, run.id());
+    }
+  }
+  for (const std::string& warning : lifetime.warnings()) Warn(warning);
+}
+
+}  // namespace agelab::cli

@@ -1,0 +1,167 @@
+#include <climits>
+#include <map>
+
+#include <fmt/format.h>
+
+#include "clients/cli/commands.h"
+#include "clients/cli/daemon.h"
+#include "clients/cli/format.h"
+#include "clients/cli/json.h"
+#include "clients/cli/run_view.h"
+#include "proto/files/names.h"
+#include "proto/files/problems.h"
+#include "proto/files/quantity.h"
+
+namespace agelab::cli {
+namespace {
+
+void Show(const v1::Run& run, const Arguments& arguments) {
+  if (arguments.json) {
+    PrintJson(run);
+  } else {
+    fmt::print("{}{}", ProgressView(run), AttentionView(run, INT_MAX));
+  }
+}
+
+template <typename Request>
+void CallAndShow(const Arguments& arguments, const Request& request) {
+  Show(Daemon(arguments.server).Call(request), arguments);
+}
+
+std::string FateOf(const v1::Device& device) {
+  std::vector<std::string> parts;
+  for (const v1::Failure& failure : device.failures()) {
+    parts.push_back(failure.stage() == v1::STAGE_SCREEN
+                        ? "rejected: " + failure.mode()
+                        : fmt::format("{} between {:.5g} and {:.5g} h", failure.mode(),
+                                      failure.after_hours(), failure.by_hours()));
+  }
+  if (!device.assigned_mode().empty()) parts.push_back("mode: " + device.assigned_mode());
+  if (!device.exclusion().empty()) parts.push_back("excluded: " + device.exclusion());
+  return fmt::format("{}", fmt::join(parts, "; "));
+}
+
+void Annotate(const Arguments& arguments, v1::EventKind kind) {
+  if (const auto problem = files::NoteProblem(arguments.text + arguments.device))
+    throw UsageError(*problem);
+  v1::CreateAnnotationRequest request;
+  request.set_parent(RunName(arguments.run));
+  request.set_kind(kind);
+  request.set_device(arguments.device);
+  request.set_text(arguments.text);
+  const v1::Event event = Daemon(arguments.server).Call(request);
+  arguments.json ? PrintJson(event) : fmt::print("{}\n", EventLine(event));
+}
+
+}  // namespace
+
+void Runs(const Arguments& arguments) {
+  if (!arguments.run.empty()) {
+    CallAndShow(arguments, About<v1::GetRunRequest>(arguments.run));
+    return;
+  }
+  const v1::ListRunsResponse all = Daemon(arguments.server).AllRuns();
+  TextTable table(
+      {"run", "state", ">done", ">devices", ">readings", "created", "end", "needs attention"});
+  for (const v1::Run& run : all.runs()) {
+    int devices = 0;
+    for (const v1::Cell& cell : run.cells()) devices += cell.device_count();
+    table.Add({run.id(), StateOf(run),
+               fmt::format("{}%", static_cast<int>(100 * FractionDone(run))),
+               std::to_string(devices), Grouped(static_cast<double>(run.reading_count())),
+               When(run.create_time()),
+               When(run.has_end_time() ? run.end_time() : run.expected_end_time()),
+               AttentionView(run, 0).empty() ? "" : "yes"});
+  }
+  if (arguments.json) {
+    PrintJson(all);
+  } else if (all.runs().empty()) {
+    fmt::print("There are no runs. Start one with `agelab submit` or `agelab import`.\n");
+  } else {
+    fmt::print("{}", table.ToString());
+  }
+}
+
+void Devices(const Arguments& arguments) {
+  const v1::Run run = Daemon(arguments.server).Call(About<v1::GetRunRequest>(arguments.run));
+  TextTable table({"device", "cell", "socket", "attributes", "failures"});
+  for (const v1::Cell& cell : run.cells()) {
+    for (const v1::Device& device : cell.devices()) {
+      std::vector<std::string> attributes;
+      for (const auto& [name, value] :
+           std::map(device.attributes().begin(), device.attributes().end())) {
+        attributes.push_back(fmt::format("{} {}", name, value));
+      }
+      const std::string& socket =
+          device.bench_socket().empty() ? device.socket() : device.bench_socket();
+      table.Add({device.serial(), cell.name(), device.removed() ? "taken out" : socket,
+                 fmt::format("{}", fmt::join(attributes, ", ")), FateOf(device)});
+    }
+  }
+  arguments.json ? PrintJson(run)
+                 : fmt::print("{}: {}\n\n{}", run.id(), StateOf(run), table.ToString());
+}
+
+void Events(const Arguments& arguments) {
+  Daemon daemon(arguments.server);
+  const v1::ListEventsResponse all = daemon.AllEvents(arguments.run);
+  if (arguments.json) {
+    PrintJson(all);
+    return;
+  }
+  const v1::Run run = daemon.Call(About<v1::GetRunRequest>(arguments.run));
+  fmt::print("{}: {}\n\n", run.id(), StateOf(run));
+  for (const v1::Event& event : all.events()) fmt::print("{}\n", EventLine(event));
+}
+
+void Pause(const Arguments& arguments) {
+  CallAndShow(arguments, About<v1::PauseRunRequest>(arguments.run));
+}
+
+void Resume(const Arguments& arguments) {
+  CallAndShow(arguments, About<v1::ResumeRunRequest>(arguments.run));
+}
+
+void Extend(const Arguments& arguments) {
+  auto request = About<v1::ExtendRunRequest>(arguments.run);
+  try {
+    request.set_duration_hours(ParseQuantity(arguments.duration, files::Dimension::kTime));
+  } catch (const files::Refusal& refusal) {
+    throw UsageError(refusal.what());
+  }
+  request.set_cell(arguments.cell);
+  CallAndShow(arguments, request);
+}
+
+void Cancel(const Arguments& arguments) {
+  auto request = About<v1::CancelRunRequest>(arguments.run);
+  request.set_force(arguments.force);
+  CallAndShow(arguments, request);
+}
+
+void Confirm(const Arguments& arguments) {
+  Daemon daemon(arguments.server);
+  const v1::Run run = daemon.Call(About<v1::GetRunRequest>(arguments.run));
+  auto request = About<v1::ConfirmTaskRequest>(arguments.run);
+  std::vector<std::string> waiting;
+  for (const v1::Cell& cell : run.cells()) {
+    if (!cell.progress().has_task() || cell.progress().task().confirmed()) continue;
+    waiting.push_back(cell.name());
+    if (!arguments.cell.empty() && cell.name() != arguments.cell) continue;
+    request.set_cell(cell.name());
+    request.set_task_number(cell.progress().task().number());
+  }
+  if (waiting.empty()) throw std::runtime_error("no cell of the run is waiting for an operator");
+  if (request.cell().empty() || (arguments.cell.empty() && waiting.size() > 1)) {
+    throw std::runtime_error(
+        fmt::format("name one of the waiting cells: {}", fmt::join(waiting, ", ")));
+  }
+  Show(daemon.Call(request), arguments);
+}
+
+void Note(const Arguments& arguments) { Annotate(arguments, v1::EVENT_KIND_NOTE); }
+void AssignMode(const Arguments& arguments) { Annotate(arguments, v1::EVENT_KIND_MODE_ASSIGNED); }
+void Exclude(const Arguments& arguments) { Annotate(arguments, v1::EVENT_KIND_EXCLUDED); }
+void Include(const Arguments& arguments) { Annotate(arguments, v1::EVENT_KIND_INCLUDED); }
+
+}  // namespace agelab::cli

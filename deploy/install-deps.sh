@@ -1,0 +1,88 @@
+#!/usr/bin/env bash
+# Installs what is missing on Debian 12, and never removes a package.
+# Usage: deploy/install-deps.sh [build|test|lint]   Each level includes those before it.
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+level=${1:-build}
+
+packages=(
+  clang-19 cmake ninja-build ccache mold pkg-config
+  libgrpc++-dev libgrpc-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
+  libsqlite3-dev libspdlog-dev libfmt-dev libeigen3-dev libcli11-dev libyaml-cpp-dev
+  nlohmann-json3-dev
+)
+# Debian's flavours of libcurl exclude one another, and any will do.
+compgen -G '/usr/include/*/curl/curl.h' >/dev/null || packages+=(libcurl4-openssl-dev)
+for_tests=(
+  libgtest-dev libgmock-dev librapidcheck-dev libclang-rt-19-dev llvm-19
+  python3-pytest python3-grpcio python3-protobuf grpc-proto
+)
+for_lint=(git clang-format-19 clang-tidy-19 shellcheck flake8 mypy)
+
+case $level in
+  build) ;;
+  test) packages+=("${for_tests[@]}") ;;
+  lint)
+    packages+=("${for_tests[@]}" "${for_lint[@]}")
+    command -v npm >/dev/null || packages+=(npm)
+    ;;
+  *)
+    echo "usage: $0 [build|test|lint]" >&2
+    exit 2
+    ;;
+esac
+
+if ! command -v apt-get >/dev/null; then
+  echo "This is not Debian. Install the equivalents of these and of Boost 1.81 or newer," >&2
+  echo "then build with CMake: ${packages[*]}" >&2
+  exit 1
+fi
+
+as_root() {
+  if ((EUID == 0)); then
+    "$@"
+  elif command -v sudo >/dev/null; then
+    sudo "$@"
+  else
+    echo "There is no sudo here. Run this once as root: $0 $level" >&2
+    exit 1
+  fi
+}
+
+lists_are_fresh=false
+update_lists() {
+  # One broken third-party source should not stop us: a package that we need fails by itself.
+  $lists_are_fresh || as_root apt-get update -qq || true
+  lists_are_fresh=true
+}
+
+missing=()
+for package in "${packages[@]}"; do
+  status=$(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null || true)
+  [[ $status == *installed* && $status != not-installed ]] || missing+=("$package")
+done
+if ((${#missing[@]} > 0)); then
+  echo "Installing ${missing[*]}"
+  update_lists
+  as_root env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-remove --no-install-recommends "${missing[@]}"
+fi
+
+has_boost() {
+  local version
+  version=$(sed -n 's/^#define BOOST_VERSION //p' "$1/boost/version.hpp" 2>/dev/null || true)
+  ((${version:-0} >= 108100))
+}
+
+# Installing Boost 1.81 would remove Debian's default Boost, and SciPy with it.
+if ! has_boost /usr/include && ! has_boost "$root/build/boost/usr/include"; then
+  echo "Unpacking the Boost 1.81 headers under build/boost"
+  mkdir -p "$root/build"
+  download=$(mktemp -d "$root/build/boost.XXXXXX")
+  trap 'rm -rf "$download"' EXIT
+  fetch_boost() { (cd "$download" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download libboost1.81-dev); }
+  fetch_boost 2>/dev/null || { update_lists && fetch_boost; }
+  dpkg -x "$download"/*.deb "$download/unpacked"
+  rm -rf "$root/build/boost"
+  mv "$download/unpacked" "$root/build/boost"
+fi

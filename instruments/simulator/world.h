@@ -1,0 +1,132 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <set>
+#include <span>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "instruments/rack/rack.h"
+#include "instruments/simulator/device.h"
+#include "instruments/simulator/oven.h"
+
+namespace agelab::simulator {
+
+// An output gives as much as it can without passing either limit. Both are positive.
+struct Output {
+  bool on = false;
+  double amps = 0;
+  double volts = 0;
+  bool negative = false;
+};
+
+// Without sign or noise.
+struct Flow {
+  double amps = 0;
+  double volts = 0;
+  bool at_voltage_limit = false;
+};
+
+// Everything behind the instruments' terminals: wiring, chambers and devices, and the ledger of
+// what was done to them. Instruments are known by their names in the rack.
+class World {
+ public:
+  // `rack` and `physics` must outlive it.
+  World(const instruments::Rack& rack, const v1::Physics& physics, std::uint32_t seed);
+
+  // Chambers and devices catch up when they are next touched.
+  void SetHours(double hours) { hours_ = hours; }
+
+  void SetOutput(const std::string& source, int number, const Output& output);
+  Flow MeasureOutput(const std::string& source, int number);
+  double MeasureVolts(const std::string& voltmeter);
+  void SetRelay(const std::string& scanner, int channel, bool closed);
+  void SetGateDuty(const std::string& generator, double duty);
+  Oven& OvenOf(const std::string& chamber);
+
+  // These throw std::invalid_argument for a socket that is not there.
+  void Make(const std::string& run, const v1::Move& move);
+  void BreakDevice(const std::string& socket, Device::Circuit circuit);
+  void KillDetector(const std::string& socket);
+
+  v1::Ledger Ledger();
+
+ private:
+  struct Exposure {
+    double hours = 0;
+    double junction_degree_hours = 0;
+  };
+  // Temperature, humidity, current, voltage, duty.
+  using ExposureKey = std::tuple<int, int, double, double, double>;
+  struct Part {
+    Device device;
+    std::map<ExposureKey, Exposure> exposures;
+  };
+  struct Board;
+  struct Socket {
+    const instruments::Socket* wiring = nullptr;
+    Board* board = nullptr;
+    Part* part = nullptr;
+    bool linked = false;
+    bool dead_detector = false;
+  };
+  struct Chamber {
+    Oven oven;
+    bool humid = false;
+    double hours = 0;
+    std::vector<Board*> boards;
+  };
+  struct Board {
+    const instruments::Board* wiring = nullptr;
+    Chamber* chamber = nullptr;
+    Output* source = nullptr;
+    double duty = 1;
+    std::vector<Socket> sockets;
+  };
+  enum class Path : std::uint8_t { kDrive, kDetector, kSense };
+  struct Route {
+    Socket* socket = nullptr;
+    Path path = Path::kDrive;
+    const std::string* meter = nullptr;
+  };
+  struct Stressed {
+    Part* part;
+    Load load;
+    ExposureKey key;
+  };
+
+  void Wire(Board& board);
+  Socket& SocketNamed(const std::string& name);
+  void Abuse(const std::string& what) { abuse_.insert(what); }
+  void CheckRatings(const Socket& socket, double amps, double duty, double reverse_volts);
+
+  // In aging.cpp.
+  void CatchUp(Chamber* chamber);
+  std::vector<Stressed> UnderStress(const Chamber& chamber);
+  void CheckClimate(const Chamber& chamber);
+
+  // In circuits.cpp.
+  static double AmbientC(const Board& board);
+  static Flow SeriesFlow(std::span<const Socket> sockets, const Output& output, double duty);
+  static double ParallelAmps(const Socket& socket, double volts);
+  static Flow BoardFlow(const Board& board);
+  Flow MeterFlow(const Route& route, const Output& output);
+  double LightWatts(const Socket& socket);
+
+  const instruments::Rack& rack_;
+  const v1::Physics& physics_;
+  std::uint32_t seed_;
+  double hours_ = 0;
+  std::map<std::string, Chamber> chambers_;
+  std::map<std::string, Board> boards_;
+  std::map<std::pair<std::string, std::string>, Part> parts_;  // By run and serial.
+  std::map<std::pair<std::string, int>, Output> outputs_;
+  std::map<std::pair<std::string, int>, Board*> board_of_output_;
+  std::map<std::pair<std::string, int>, Route> routes_;   // By scanner and channel.
+  std::map<std::string, std::set<const Route*>> closed_;  // By meter.
+  std::set<std::string> abuse_;
+};
+
+}  // namespace agelab::simulator

@@ -1,0 +1,54 @@
+set(messages alarm condition lifetime plan rack reading run simulation)
+set(services analysis_service reading_service run_service safety_service)
+set(generated "${PROJECT_BINARY_DIR}/generated")
+file(MAKE_DIRECTORY "${generated}")
+
+set(all_protos ${messages} ${services})
+list(TRANSFORM all_protos REPLACE "(.+)" "${CMAKE_CURRENT_SOURCE_DIR}/agelab/v1/\\1.proto")
+set(message_sources ${messages} ${services})
+list(TRANSFORM message_sources REPLACE "(.+)" "${generated}/agelab/v1/\\1.pb.cc")
+set(service_sources ${services})
+list(TRANSFORM service_sources REPLACE "(.+)" "${generated}/agelab/v1/\\1.grpc.pb.cc")
+set(headers ${message_sources} ${service_sources})
+list(TRANSFORM headers REPLACE "\\.cc$" ".h")
+
+add_custom_command(
+  OUTPUT ${message_sources} ${service_sources} ${headers}
+  COMMAND protobuf::protoc "-I${CMAKE_CURRENT_SOURCE_DIR}" "--cpp_out=${generated}"
+          "--grpc_out=${generated}" "--plugin=protoc-gen-grpc=${AGELAB_GRPC_PLUGIN}" ${all_protos}
+  DEPENDS ${all_protos}
+  COMMENT "Generating the API")
+add_custom_target(agelab_generated DEPENDS ${message_sources})
+
+add_library(agelab_proto STATIC ${message_sources})
+add_dependencies(agelab_proto agelab_generated)
+target_include_directories(agelab_proto SYSTEM PUBLIC "${generated}")
+target_link_libraries(agelab_proto PUBLIC protobuf::libprotobuf)
+
+add_library(agelab_grpc STATIC ${service_sources})
+target_link_libraries(agelab_grpc PUBLIC agelab_proto PkgConfig::grpc)
+
+agelab_library(agelab_files
+  files/criterion_check.cpp
+  files/field_check.cpp
+  files/names.cpp
+  files/plan_check.cpp
+  files/plan_expand.cpp
+  files/plan_file.cpp
+  files/plan_terms.cpp
+  files/problems.cpp
+  files/quantity.cpp
+  files/rating_check.cpp
+  files/readout_check.cpp
+  files/table.cpp
+  files/text.cpp
+  files/yaml_reader.cpp)
+target_link_libraries(agelab_files PUBLIC agelab_proto fmt::fmt PRIVATE agelab_analysis yaml-cpp)
+
+agelab_library(agelab_fits
+  fits/convert.cpp
+  fits/lifetime.cpp
+  fits/device_lives.cpp
+  fits/self_heating.cpp
+  fits/wording.cpp)
+target_link_libraries(agelab_fits PUBLIC agelab_analysis agelab_files)

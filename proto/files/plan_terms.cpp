@@ -1,0 +1,66 @@
+#include "proto/files/plan_terms.h"
+
+#include <fmt/format.h>
+
+#include "proto/files/quantity.h"
+
+namespace agelab::files {
+
+std::vector<v1::Quantity> QuantitiesOf(const v1::Plan& plan) {
+  std::vector<v1::Quantity> quantities;
+  const auto add = [&](bool measured, std::string_view name, const char* unit) {
+    if (!measured) return;
+    quantities.emplace_back().set_name(std::string(name));
+    quantities.back().set_unit(unit);
+  };
+  const v1::ReadoutPlan& readout = plan.readout();
+  add(readout.has_spot(), kCurrent, "A");
+  add(readout.has_spot(), kVoltage, "V");
+  add(readout.has_spot() && plan.part().kind() == v1::PART_KIND_EMITTER, kPower, "W");
+  add(readout.has_ctr(), kCtr, "1");
+  add(readout.has_dark_current(), kDarkCurrent, "A");
+  return quantities;
+}
+
+v1::Condition ConditionOf(const v1::CellPlan& cell) {
+  v1::Condition condition;
+  if (cell.has_temp_c()) condition.set_temp_c(cell.temp_c());
+  if (cell.has_current_a()) condition.set_current_a(cell.current_a());
+  if (cell.has_rh_pct()) condition.set_rh_pct(cell.rh_pct());
+  if (cell.has_voltage_v()) condition.set_voltage_v(cell.voltage_v());
+  if (cell.pulse().period_s() > 0) {
+    condition.set_duty_pct(100 * cell.pulse().width_s() / cell.pulse().period_s());
+  }
+  return condition;
+}
+
+v1::Condition ConditionOf(const v1::Screen& screen) {
+  v1::Condition condition;
+  condition.set_temp_c(screen.temp_c());
+  if (screen.has_current_a()) condition.set_current_a(screen.current_a());
+  if (screen.has_voltage_v()) condition.set_voltage_v(screen.voltage_v());
+  return condition;
+}
+
+std::string DefaultCellName(const v1::Condition& condition) {
+  std::vector<std::string> parts;
+  if (condition.has_temp_c()) parts.push_back(fmt::format("{:g}C", condition.temp_c()));
+  if (condition.has_rh_pct()) parts.push_back(fmt::format("{:g}RH", condition.rh_pct()));
+  if (condition.has_current_a()) {
+    parts.push_back(FormatQuantity(condition.current_a(), Dimension::kCurrent));
+  }
+  if (condition.has_voltage_v()) parts.push_back(fmt::format("{:g}V", condition.voltage_v()));
+  if (condition.has_duty_pct()) parts.push_back(fmt::format("{:g}duty", condition.duty_pct()));
+  std::string name = fmt::format("{}", fmt::join(parts, "-"));
+  std::erase(name, ' ');
+  return name.empty() ? "all" : name;
+}
+
+const v1::Level* LevelOf(const v1::Criterion& criterion) {
+  if (criterion.has_shift()) return &criterion.shift();
+  if (criterion.has_above()) return &criterion.above();
+  if (criterion.has_below()) return &criterion.below();
+  return criterion.has_level() ? &criterion.level() : nullptr;
+}
+
+}  // namespace agelab::files

@@ -1,0 +1,39 @@
+agelab_library(agelab_engine_core
+  engine/core/cell_machine.cpp
+  engine/core/cell_readout.cpp
+  engine/core/cell_stress.cpp
+  engine/core/chamber_control.cpp
+  engine/core/feed.cpp
+  engine/core/journal.cpp
+  engine/core/judge.cpp
+  engine/core/lab.cpp
+  engine/core/lab_commands.cpp
+  engine/core/program.cpp
+  engine/core/queue.cpp
+  engine/core/tasks.cpp
+  engine/core/zone.cpp)
+target_link_libraries(agelab_engine_core PUBLIC agelab_rack)
+
+agelab_library(agelab_engine
+  engine/shell/chamber_runner.cpp
+  engine/shell/engine.cpp
+  engine/shell/readout.cpp
+  engine/shell/recorder.cpp
+  engine/shell/rig.cpp
+  engine/shell/simulator_link.cpp)
+target_link_libraries(agelab_engine PUBLIC agelab_engine_core agelab_storage spdlog::spdlog)
+
+agelab_program(agelabd
+  api/call.cpp
+  api/import.cpp
+  api/reading_service.cpp
+  api/run_service.cpp
+  api/safety_service.cpp
+  api/server.cpp
+  main.cpp
+  web/address.cpp
+  web/http_server.cpp
+  web/webhook.cpp)
+target_link_libraries(agelabd PRIVATE
+  agelab_engine agelab_fits agelab_grpc boost_headers CLI11::CLI11 CURL::libcurl
+  "${AGELAB_GRPC_REFLECTION}")

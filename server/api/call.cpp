@@ -1,0 +1,83 @@
+#include "server/api/call.h"
+
+#include <charconv>
+#include <thread>
+
+#include <spdlog/spdlog.h>
+
+#include "proto/files/text.h"
+#include "server/engine/shell/engine.h"
+
+namespace agelab::api {
+namespace {
+
+using grpc::StatusCode;
+using namespace std::chrono_literals;
+
+// A status travels in a header, and gRPC drops the call if that passes 8 KiB.
+grpc::Status StatusOf(StatusCode code, const std::exception& error) {
+  constexpr std::size_t kLongest = 2400;
+  std::string message = error.what();
+  if (message.size() > kLongest) {
+    message.resize(std::min(message.find_last_of("\n ", kLongest), kLongest));
+    message += " ...";
+  }
+  if (code == StatusCode::INTERNAL) spdlog::error("a call failed: {}", message);
+  return {code, message};
+}
+
+}  // namespace
+
+grpc::Status Serve(const std::function<void()>& method) {
+  try {
+    method();
+    return grpc::Status::OK;
+  } catch (const files::Refusal& error) {
+    return StatusOf(StatusCode::INVALID_ARGUMENT, error);
+  } catch (const storage::NotFound& error) {
+    return StatusOf(StatusCode::NOT_FOUND, error);
+  } catch (const storage::AlreadyExists& error) {
+    return StatusOf(StatusCode::ALREADY_EXISTS, error);
+  } catch (const engine::NotNow& error) {
+    return StatusOf(StatusCode::FAILED_PRECONDITION, error);
+  } catch (const engine::Stopping& error) {
+    return StatusOf(StatusCode::UNAVAILABLE, error);
+  } catch (const std::exception& error) {
+    return StatusOf(StatusCode::INTERNAL, error);
+  }
+}
+
+std::string RunIdOf(const std::string& name) {
+  constexpr std::string_view kPrefix = "runs/";
+  if (name.starts_with(kPrefix)) return name.substr(kPrefix.size());
+  throw files::Refusal(files::Quoted(name) + " is not the name of a run, such as \"runs/ired\"");
+}
+
+std::int64_t ParsePosition(std::string_view token) {
+  std::int64_t position = 0;
+  const auto [end, error] = std::from_chars(token.begin(), token.end(), position);
+  if (!token.empty() && (error != std::errc() || end != token.end())) {
+    throw files::Refusal(files::Quoted(token) + " is not a token or cursor that this daemon gave");
+  }
+  return position;
+}
+
+void Follow(Backend& backend, const std::function<bool()>& client_has_gone,
+            const std::function<Poll()>& poll) {
+  // A simulation commits a thousand times a second; nobody needs to hear of each by itself.
+  constexpr auto kLeastInterval = 20ms;
+  while (!client_has_gone()) {
+    const std::uint64_t seen = backend.store.commits();
+    const bool stopping = backend.stopping;
+    const Poll outcome = poll();
+    if (outcome == Poll::kEnded) return;
+    if (stopping) throw engine::Stopping();
+    if (outcome == Poll::kMore) continue;
+    std::this_thread::sleep_for(kLeastInterval);
+    while (backend.store.commits() == seen && !backend.stopping && !client_has_gone()) {
+      backend.store.WaitForCommitAfter(seen, 200ms);
+    }
+  }
+}
+
+}  // namespace agelab::api

@@ -1,0 +1,201 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "agelab/v1/run_service.grpc.pb.h"
+#include "proto/files/names.h"
+#include "proto/files/text.h"
+#include "server/api/call.h"
+#include "server/engine/shell/engine.h"
+
+namespace agelab::api {
+namespace {
+
+using grpc::ServerContext;
+using grpc::Status;
+
+constexpr int kReadingsPerMessage = 2000;
+constexpr int kEventsPerMessage = 100;
+
+void CheckAnnotation(const v1::CreateAnnotationRequest& request, const v1::Run& run) {
+  const v1::EventKind kind = request.kind();
+  if (kind < v1::EVENT_KIND_NOTE || kind > v1::EVENT_KIND_INCLUDED) {
+    throw files::Refusal("the kind must be NOTE, MODE_ASSIGNED, EXCLUDED or INCLUDED");
+  }
+  if (files::Trim(request.text()).empty()) throw files::Refusal("give the note, mode or reason");
+  const auto problem = kind == v1::EVENT_KIND_MODE_ASSIGNED ? files::NameProblem(request.text())
+                                                            : files::NoteProblem(request.text());
+  if (problem) throw files::Refusal(*problem);
+  if (request.device().empty() && kind == v1::EVENT_KIND_NOTE) return;
+
+  std::vector<std::string> serials;
+  for (const v1::Cell& cell : run.cells()) {
+    for (const v1::Device& device : cell.devices()) {
+      serials.push_back(device.serial());
+      if (device.serial() != request.device()) continue;
+      if (kind == v1::EVENT_KIND_MODE_ASSIGNED && device.failures().empty()) {
+        throw engine::NotNow(device.serial() + " has no recorded failure to give a mode");
+      }
+      return;
+    }
+  }
+  throw storage::NotFound(fmt::format("the run has no device {}; {}",
+                                      files::Quoted(request.device()),
+                                      files::Suggestion(request.device(), serials)));
+}
+
+class RunService final : public v1::RunService::Service {
+ public:
+  explicit RunService(Backend& backend) : backend_(backend), engine_(backend.engine) {}
+
+  Status CheckPlan(ServerContext* /*context*/, const v1::CheckPlanRequest* request,
+                   v1::CheckPlanResponse* response) override {
+    return Serve([&] { *response = engine_.Check(*request); });
+  }
+
+  Status CreateRun(ServerContext* /*context*/, const v1::CreateRunRequest* request,
+                   v1::Run* run) override {
+    return Serve([&] {
+      const std::string id = engine_.Submit(*request);
+      *run = backend_.store.Read().Whole(id);
+    });
+  }
+
+  Status GetRun(ServerContext* /*context*/, const v1::GetRunRequest* request,
+                v1::Run* run) override {
+    return OnRun(request->name(), *run, [](const std::string&) {});
+  }
+
+  Status ListRuns(ServerContext* /*context*/, const v1::ListRunsRequest* request,
+                  v1::ListRunsResponse* response) override {
+    return Serve([&] {
+      const storage::Page page = PageOf(*request, 100, 1000);
+      storage::Reader reader = backend_.store.Read();
+      const auto ids = reader.RunIds(page);
+      for (const auto& [sequence, id] : ids) *response->add_runs() = reader.Outline(id);
+      if (std::ssize(ids) == page.size)
+        response->set_next_page_token(std::to_string(ids.back().first));
+    });
+  }
+
+  Status PauseRun(ServerContext* /*context*/, const v1::PauseRunRequest* request,
+                  v1::Run* run) override {
+    return OnRun(request->name(), *run, [&](const std::string& id) { engine_.Pause(id); });
+  }
+
+  Status ResumeRun(ServerContext* /*context*/, const v1::ResumeRunRequest* request,
+                   v1::Run* run) override {
+    return OnRun(request->name(), *run, [&](const std::string& id) { engine_.Resume(id); });
+  }
+
+  Status ExtendRun(ServerContext* /*context*/, const v1::ExtendRunRequest* request,
+                   v1::Run* run) override {
+    return OnRun(request->name(), *run, [&](const std::string& id) {
+      engine_.Extend(id, request->cell(), request->duration_hours());
+    });
+  }
+
+  Status CancelRun(ServerContext* /*context*/, const v1::CancelRunRequest* request,
+                   v1::Run* run) override {
+    return OnRun(request->name(), *run,
+                 [&](const std::string& id) { engine_.Cancel(id, request->force()); });
+  }
+
+  Status ConfirmTask(ServerContext* /*context*/, const v1::ConfirmTaskRequest* request,
+                     v1::Run* run) override {
+    return OnRun(request->name(), *run, [&](const std::string& id) {
+      engine_.ConfirmTask(id, request->cell(), request->task_number());
+    });
+  }
+
+  Status CreateAnnotation(ServerContext* /*context*/, const v1::CreateAnnotationRequest* request,
+                          v1::Event* event) override {
+    return Serve([&] {
+      const v1::Run run = backend_.store.Read().Whole(RunIdOf(request->parent()));
+      CheckAnnotation(*request, run);
+      *event->mutable_event_time() =
+          engine::ToTimestamp(run.simulated() ? engine_.Utc() : instruments::Clock().Utc());
+      event->set_kind(request->kind());
+      event->set_device(request->device());
+      event->set_message(request->text());
+      backend_.store.Commit([&](storage::Transaction& transaction) {
+        event->set_sequence(transaction.AddEvent(run.id(), *event));
+      });
+    });
+  }
+
+  Status ListEvents(ServerContext* /*context*/, const v1::ListEventsRequest* request,
+                    v1::ListEventsResponse* response) override {
+    return Serve([&] {
+      const storage::Page page = PageOf(*request, 100, 200);
+      response->set_next_page_token(
+          FillPage(backend_.store.Read().Events(RunIdOf(request->parent()), page), page,
+                   *response->mutable_events(), &v1::Event::sequence));
+    });
+  }
+
+  Status WatchRun(ServerContext* context, const v1::WatchRunRequest* request,
+                  grpc::ServerWriter<v1::WatchRunResponse>* writer) override {
+    return Serve([&] {
+      const std::string id = RunIdOf(request->name());
+      const std::vector<std::string_view> cursor = files::Split(request->cursor(), '.');
+      storage::Page readings{ParsePosition(cursor.front()), kReadingsPerMessage};
+      storage::Page events{ParsePosition(cursor.back()), kEventsPerMessage};
+      std::string last_run;
+      Follow(
+          backend_, [&] { return context->IsCancelled(); },
+          [&] {
+            const v1::WatchRunResponse news = News(id, readings, events);
+            const bool changed =
+                std::exchange(last_run, news.run().SerializeAsString()) != last_run;
+            if ((changed || news.readings_size() + news.events_size() > 0) &&
+                !writer->Write(news)) {
+              return Poll::kEnded;
+            }
+            if (news.readings_size() == readings.size || news.events_size() == events.size) {
+              return Poll::kMore;
+            }
+            return news.run().has_end_time() ? Poll::kEnded : Poll::kCaughtUp;
+          });
+    });
+  }
+
+ private:
+  // Does something to a run, and answers with the run as it then is.
+  Status OnRun(const std::string& name, v1::Run& run,
+               const std::function<void(const std::string&)>& action) {
+    return Serve([&] {
+      const std::string id = RunIdOf(name);
+      action(id);
+      run = backend_.store.Read().Whole(id);
+    });
+  }
+
+  // Moves the pages on.
+  v1::WatchRunResponse News(const std::string& id, storage::Page& readings, storage::Page& events) {
+    storage::Reader reader = backend_.store.Read();
+    v1::WatchRunResponse news;
+    *news.mutable_run() = reader.Outline(id);
+    reader.EachReading(id, "", readings, [&](const v1::Reading& reading) {
+      *news.add_readings() = reading;
+      readings.after = reading.sequence();
+    });
+    for (v1::Event& event : reader.Events(id, events)) {
+      events.after = event.sequence();
+      *news.add_events() = std::move(event);
+    }
+    news.set_cursor(fmt::format("{}.{}", readings.after, events.after));
+    return news;
+  }
+
+  Backend& backend_;
+  engine::Engine& engine_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> MakeRunService(Backend& backend) {
+  return std::make_unique<RunService>(backend);
+}
+
+}  // namespace agelab::api

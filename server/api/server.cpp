@@ -1,0 +1,59 @@
+#include "server/api/server.h"
+
+#include <vector>
+
+#include <grpc/support/log.h>
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/security/server_credentials.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+#include <spdlog/spdlog.h>
+
+#include "server/api/call.h"
+
+namespace agelab::api {
+namespace {
+
+constexpr int kMaxRequestBytes = 16 << 20;
+
+}  // namespace
+
+struct Server::State {
+  Backend backend;
+  std::vector<std::unique_ptr<grpc::Service>> services;
+  std::unique_ptr<grpc::Server> server;
+};
+
+Server::Server(const web::Address& address, storage::Store& store, engine::Engine& engine)
+    : address_(address), state_(new State{{store, engine}}) {
+  gpr_set_log_function([](gpr_log_func_args* entry) { spdlog::debug("gRPC: {}", entry->message); });
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  grpc::ServerBuilder builder;
+  // By default gRPC would share the port with another daemon, each getting half the calls.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
+  builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(), &address_.port);
+  for (const auto make :
+       {MakeRunService, MakeReadingService, MakeAnalysisService, MakeSafetyService}) {
+    builder.RegisterService(state_->services.emplace_back(make(state_->backend)).get());
+  }
+  state_->server = builder.BuildAndStart();
+  if (!state_->server || address_.port == 0) {
+    throw std::runtime_error("cannot listen on " + address.ToString() +
+                             "; another program may have that port, so choose one with --listen");
+  }
+  for (const char* name : {"RunService", "ReadingService", "AnalysisService", "SafetyService"}) {
+    state_->server->GetHealthCheckService()->SetServingStatus(std::string("agelab.v1.") + name,
+                                                              true);
+  }
+}
+
+Server::~Server() {
+  state_->backend.stopping = true;
+  state_->server->GetHealthCheckService()->Shutdown();
+  state_->server->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(2));
+}
+
+}  // namespace agelab::api

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "instruments/async/scheduler.h"
+#include "server/engine/core/journal.h"
+#include "storage/store.h"
+
+namespace agelab::engine {
+
+// Carries the journal to the store, without holding up the event loop.
+class Recorder {
+ public:
+  // All must outlive it.
+  Recorder(instruments::Scheduler& scheduler, storage::Store& store, Journal& journal)
+      : scheduler_(scheduler), store_(store), journal_(journal), turn_(scheduler) {}
+
+  // Returns true once all that is in the journal has been committed. After a failure nothing is
+  // dropped: the next call tries it all again.
+  instruments::Task<bool> Flush();
+
+  // Throws what the write or the commit threw.
+  instruments::Task<> Commit(storage::Store::Write write);
+
+ private:
+  instruments::Scheduler& scheduler_;
+  storage::Store& store_;
+  Journal& journal_;
+  instruments::Mutex turn_;
+  std::vector<storage::Changes> unsaved_;
+};
+
+inline Moment NowOf(const instruments::Scheduler& scheduler) {
+  return {scheduler.Now(), scheduler.clock().Utc()};
+}
+
+}  // namespace agelab::engine

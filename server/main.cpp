@@ -1,0 +1,95 @@
+#include <csignal>
+#include <iostream>
+#include <optional>
+#include <string>
+
+#include <CLI/CLI.hpp>
+#include <spdlog/sinks/stdout_color_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include "server/api/server.h"
+#include "server/engine/shell/engine.h"
+#include "server/web/http_server.h"
+#include "server/web/webhook.h"
+
+namespace agelab {
+namespace {
+
+struct Options {
+  std::string data;
+  std::string rack;
+  std::string listen = "127.0.0.1:7450";
+  std::string http;
+  std::string webhook;
+  std::string log_level = "info";
+};
+
+void Serve(const Options& options) {
+  const web::Address address = web::ParseLoopbackAddress(options.listen);
+  instruments::Rack rack;
+  if (!options.rack.empty()) rack = instruments::LoadRack(options.rack);
+  const std::string role =
+      options.rack.empty()
+          ? "no rack"
+          : fmt::format("the {}rack {}", rack.spec.has_simulator() ? "simulated " : "",
+                        rack.spec.name());
+
+  instruments::EventLoop loop;
+  storage::Store store(options.data);
+  engine::Engine engine(loop, store, std::move(rack));
+  std::optional<web::Webhook> webhook;
+  if (!options.webhook.empty()) webhook.emplace(options.webhook, store);
+  if (!options.http.empty()) {
+    spdlog::info("HTTP on {}",
+                 web::ServeHttp(loop, web::ParseLoopbackAddress(options.http)).ToString());
+  }
+  const api::Server server(address, store, engine);
+  spdlog::info("agelabd {} with {}, data in {}", AGELAB_VERSION, role, options.data);
+  // For whoever started us: the one line on standard output.
+  std::cout << "listening on " << server.address().ToString() << '\n' << std::flush;
+  engine.Run();
+}
+
+int Main(int argc, char** argv) {
+  Options options;
+  CLI::App app("Runs aging tests on a rack, stores their readings, and serves them over gRPC.",
+               "agelabd");
+  app.footer("Example:\n  agelabd --data lab-data --rack rack.yaml");
+  app.set_version_flag("--version", AGELAB_VERSION);
+  app.add_option("--data", options.data, "The directory of agelab.db; made if need be")->required();
+  app.add_option("--rack", options.rack, "Without one, it only imports, stores and analyses");
+  app.add_option("--listen", options.listen, "HOST:PORT for gRPC; port 0 takes a free one")
+      ->capture_default_str();
+  app.add_option("--http", options.http, "HOST:PORT for GET /healthz");
+  app.add_option("--webhook", options.webhook, "A URL to post alarms to")
+      ->envname("AGELAB_WEBHOOK");
+  app.add_option("--log-level", options.log_level)
+      ->check(CLI::IsMember({"debug", "info", "warning", "error"}))
+      ->capture_default_str();
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 2;
+  }
+  // Neither a closed log pipe nor a closed terminal may end a run.
+  for (const int signal : {SIGPIPE, SIGHUP, SIGXFSZ})
+    static_cast<void>(std::signal(signal, SIG_IGN));
+  spdlog::set_default_logger(spdlog::stderr_color_mt("agelabd"));
+  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %^%l%$ %v", spdlog::pattern_time_type::utc);
+  spdlog::set_level(spdlog::level::from_str(options.log_level));
+  Serve(options);
+  spdlog::info("stopped");
+  return 0;
+}
+
+}  // namespace
+}  // namespace agelab
+
+int main(int argc, char** argv) {
+  try {
+    return agelab::Main(argc, argv);
+  } catch (const std::exception& error) {
+    std::cerr << "agelabd: " << error.what() << '\n';
+    return 1;
+  }
+}

@@ -1,0 +1,99 @@
+#include "storage/sqlite.h"
+
+#include <fmt/core.h>
+#include <sqlite3.h>
+
+namespace agelab::storage {
+namespace {
+
+void Check(int result, sqlite3* connection) {
+  if (result == SQLITE_OK) return;
+  const char* file = sqlite3_db_filename(connection, "main");
+  throw StorageError(
+      fmt::format("{}: {}", file == nullptr ? "database" : file, sqlite3_errmsg(connection)));
+}
+
+void Check(int result, sqlite3_stmt* statement) { Check(result, sqlite3_db_handle(statement)); }
+
+}  // namespace
+
+void Rows::Reset::operator()(sqlite3_stmt* statement) const { sqlite3_reset(statement); }
+
+bool Rows::Next() {
+  column_ = 0;
+  const int result = sqlite3_step(statement_.get());
+  if (result != SQLITE_ROW && result != SQLITE_DONE) Check(result, statement_.get());
+  return result == SQLITE_ROW;
+}
+
+std::int64_t Rows::Integer() { return sqlite3_column_int64(statement_.get(), column_++); }
+
+double Rows::Real() { return sqlite3_column_double(statement_.get(), column_++); }
+
+std::string Rows::Text() {
+  const auto* bytes = static_cast<const char*>(sqlite3_column_blob(statement_.get(), column_));
+  const int size = sqlite3_column_bytes(statement_.get(), column_++);
+  return size == 0 ? std::string() : std::string(bytes, size);
+}
+
+bool Rows::SkipNull() {
+  const bool null = sqlite3_column_type(statement_.get(), column_) == SQLITE_NULL;
+  if (null) ++column_;
+  return null;
+}
+
+void Rows::Bind(std::nullopt_t /*null*/) {
+  Check(sqlite3_bind_null(statement_.get(), ++bound_), statement_.get());
+}
+
+void Rows::Bind(std::int64_t value) {
+  Check(sqlite3_bind_int64(statement_.get(), ++bound_, value), statement_.get());
+}
+
+void Rows::Bind(double value) {
+  Check(sqlite3_bind_double(statement_.get(), ++bound_, value), statement_.get());
+}
+
+void Rows::Bind(std::string_view value) {
+  Check(sqlite3_bind_text64(statement_.get(), ++bound_, value.empty() ? "" : value.data(),
+                            value.size(), SQLITE_TRANSIENT, SQLITE_UTF8),
+        statement_.get());
+}
+
+void Database::Close::operator()(sqlite3* connection) const { sqlite3_close_v2(connection); }
+
+void Database::Close::operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
+
+Database::Database(const std::filesystem::path& path, Access access) {
+  const int flags =
+      access == Access::kRead ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE;
+  sqlite3* connection = nullptr;
+  const int result = sqlite3_open_v2(path.c_str(), &connection, flags, nullptr);
+  connection_.reset(connection);
+  if (result != SQLITE_OK) {
+    throw StorageError(fmt::format("{}: {}", path.string(), sqlite3_errstr(result)));
+  }
+  sqlite3_busy_timeout(connection, 2000);
+}
+
+sqlite3_stmt* Database::Prepare(const char* sql) {
+  std::unique_ptr<sqlite3_stmt, Close>& prepared = prepared_[sql];
+  if (!prepared) {
+    sqlite3_stmt* statement = nullptr;
+    Check(sqlite3_prepare_v2(connection_.get(), sql, -1, &statement, nullptr), connection_.get());
+    prepared.reset(statement);
+  }
+  return prepared.get();
+}
+
+void Database::Script(const std::string& sql) {
+  Check(sqlite3_exec(connection_.get(), sql.c_str(), nullptr, nullptr, nullptr), connection_.get());
+}
+
+std::int64_t Database::last_row_id() const { return sqlite3_last_insert_rowid(connection_.get()); }
+
+void Database::Rollback() noexcept {
+  sqlite3_exec(connection_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
+}
+
+}  // namespace agelab::storage

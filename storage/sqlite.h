@@ -1,0 +1,103 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+struct sqlite3;
+struct sqlite3_stmt;
+
+namespace agelab::storage {
+
+class StorageError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// The rows of one statement. Columns are taken in order.
+class Rows {
+ public:
+  // Steps to the next row.
+  bool Next();
+
+  std::int64_t Integer();
+  int SmallInteger() { return static_cast<int>(Integer()); }
+  double Real();
+  std::string Text();
+  // Takes the column if it is NULL.
+  bool SkipNull();
+
+ private:
+  friend class Database;
+  struct Reset {
+    void operator()(sqlite3_stmt* statement) const;
+  };
+
+  explicit Rows(sqlite3_stmt* statement) : statement_(statement) {}
+
+  void Bind(std::nullopt_t);
+  void Bind(std::int64_t value);
+  void Bind(int value) { Bind(std::int64_t{value}); }
+  void Bind(double value);
+  void Bind(std::string_view value);
+  template <typename T>
+  void Bind(const std::optional<T>& value) {
+    value ? Bind(*value) : Bind(std::nullopt);
+  }
+
+  std::unique_ptr<sqlite3_stmt, Reset> statement_;
+  int bound_ = 0;
+  int column_ = 0;
+};
+
+// One connection, for one thread at a time. Everything throws StorageError.
+class Database {
+ public:
+  enum class Access : std::uint8_t { kRead, kWrite };
+
+  Database(const std::filesystem::path& path, Access access);
+
+  // Values are only ever bound, never put in the text. `sql` must be a literal: it is prepared
+  // once, so its rows must be dropped before it is used again.
+  template <typename... Values>
+  Rows Query(const char* sql, const Values&... values) {
+    Rows rows(Prepare(sql));
+    (rows.Bind(values), ...);
+    return rows;
+  }
+
+  template <typename... Values>
+  void Execute(const char* sql, const Values&... values) {
+    Query(sql, values...).Next();
+  }
+
+  // The first column of the first row, if there is one.
+  template <typename... Values>
+  std::optional<std::int64_t> Integer(const char* sql, const Values&... values) {
+    Rows rows = Query(sql, values...);
+    return rows.Next() && !rows.SkipNull() ? std::optional(rows.Integer()) : std::nullopt;
+  }
+
+  void Script(const std::string& sql);
+  [[nodiscard]] std::int64_t last_row_id() const;
+  // Harmless outside a transaction, and does not throw.
+  void Rollback() noexcept;
+
+ private:
+  struct Close {
+    void operator()(sqlite3* connection) const;
+    void operator()(sqlite3_stmt* statement) const;
+  };
+
+  sqlite3_stmt* Prepare(const char* sql);
+
+  std::unique_ptr<sqlite3, Close> connection_;
+  std::map<const char*, std::unique_ptr<sqlite3_stmt, Close>> prepared_;
+};
+
+}  // namespace agelab::storage

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <cstdio>
+#include <exception>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <thread>
+#include <vector>
+
+#include "storage/reader.h"
+#include "storage/transaction.h"
+
+namespace agelab::storage {
+
+// The database in a data directory. Safe from any thread.
+//
+// One thread writes. Whatever has been submitted while it was busy goes into one commit, so many
+// writers share the cost of a sync.
+class Store {
+ public:
+  using Write = std::function<void(Transaction&)>;
+  using Done = std::function<void(std::exception_ptr)>;
+
+  // Creates what is missing. Throws StorageError when another process has the directory.
+  explicit Store(const std::filesystem::path& directory);
+  // Finishes the writes that were submitted.
+  ~Store() = default;
+
+  // `done` is called on the writer's thread: with null once the write would survive a power cut, or
+  // with the reason why none of it was stored. `write` may be run more than once.
+  void Submit(Write write, Done done);
+  // The same, but waits, and throws the reason.
+  void Commit(Write write);
+
+  Reader Read();
+
+  // Rises with each commit.
+  [[nodiscard]] std::uint64_t commits() const;
+  void WaitForCommitAfter(std::uint64_t seen, std::chrono::milliseconds at_most) const;
+
+ private:
+  struct Job {
+    Write write;
+    Done done;
+  };
+  using Lock = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
+
+  static Lock LockDirectory(const std::filesystem::path& directory);
+  void Work(const std::stop_token& stop);
+  std::exception_ptr TryTogether(std::span<Job> jobs);
+
+  const Lock lock_;
+  const std::filesystem::path path_;
+  Database writer_;  // Only on thread_.
+
+  mutable std::mutex mutex_;  // Guards the next three.
+  std::vector<Job> queue_;
+  std::vector<std::unique_ptr<Database>> idle_readers_;
+  std::uint64_t commits_ = 0;
+  std::condition_variable_any queued_;
+  mutable std::condition_variable committed_;
+
+  std::jthread thread_;  // Last, so that it ends first.
+};
+
+}  // namespace agelab::storage
