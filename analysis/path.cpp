@@ -116,24 +116,26 @@ Line FitDecay(const Points& readings, bool free_beta) {
   if (!(lost > 0)) throw NoEstimate("its readings do not fall");
   line.intercept = std::log(lost / root_hours);
 
-  double error = DecayError(points, line);
+  double last_size = HUGE_VAL;
   for (int iteration = 0; iteration < 1000; ++iteration) {
-    Line step = GaussNewtonStep(points, line, free_beta);
-    const auto moved = [&] {
-      return Line{line.intercept + step.intercept, line.slope + step.slope};
+    const Line step = GaussNewtonStep(points, line, free_beta);
+    const auto moved = [&](double part) {
+      return Line{line.intercept + (part * step.intercept), line.slope + (part * step.slope)};
     };
-    const auto size = [&] { return std::hypot(step.intercept, step.slope); };
-    if (!std::isfinite(size())) break;
-    const double full_size = size();
-    while (size() > 1e-12 && !(DecayError(points, moved()) < error)) {
-      step = {step.intercept / 2, step.slope / 2};
-    }
-    if (size() <= 1e-12) {
-      if (full_size < 1e-3 && line.slope > 0) return line;
+    const double size = std::hypot(step.intercept, step.slope);
+    if (!std::isfinite(size)) break;
+    // Near the minimum the error no longer changes in any digit, so there the steps are trusted for
+    // as long as they shrink.
+    const bool near = size < 1e-5;
+    if (near && size >= last_size) {
+      if (line.slope > 0) return line;
       break;
     }
-    line = moved();
-    error = DecayError(points, line);
+    const double error = DecayError(points, line);
+    double part = 1;
+    while (!near && part > 1e-12 && !(DecayError(points, moved(part)) < error)) part /= 2;
+    line = moved(part);
+    last_size = near ? size : HUGE_VAL;
   }
   throw NoEstimate("its readings do not follow this path");
 }

@@ -1,0 +1,34 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+agelab_program(agelab_tests EXCLUDE_FROM_ALL
+  analysis/life_fit_test.cpp
+  analysis/path_test.cpp
+  instruments/drivers_test.cpp
+  instruments/rack_test.cpp
+  instruments/scheduler_test.cpp
+  instruments/simulator_test.cpp
+  main.cpp
+  proto/plan_test.cpp
+  proto/text_test.cpp
+  server/lab_property_test.cpp
+  server/lab_test.cpp
+  server/rules_test.cpp
+  storage/store_test.cpp
+  support/bench.cpp)
+target_link_libraries(agelab_tests PRIVATE
+  agelab_engine_core agelab_fits agelab_simulator agelab_storage GTest::gmock rapidcheck)
+gtest_discover_tests(agelab_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+
+# Debian's Python packages belong to this interpreter, which may not be the first on PATH.
+find_program(AGELAB_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH REQUIRED)
+file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)
+foreach(file IN LISTS system_tests)
+  get_filename_component(name "${file}" NAME_WE)
+  add_test(NAME system.${name} COMMAND "${AGELAB_PYTHON}" -B -m pytest -q -rs -p no:cacheprovider "${file}")
+  set_tests_properties(system.${name} PROPERTIES
+    ENVIRONMENT "AGELAB_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};AGELAB_SANITIZED=${AGELAB_SANITIZE}")
+endforeach()
+# All of this file needs ../shared. Without it, CTest lists the test as not run.
+set_tests_properties(system.test_reference PROPERTIES SKIP_REGULAR_EXPRESSION "no reference data")

@@ -102,7 +102,8 @@ class Search {
 
 void DropBooked(Boards& boards, const Occupancy& occupancy) {
   std::erase_if(boards, [&](const Offer& offer) {
-    return occupancy.boards.contains(offer.board->spec.name());
+    const std::string& name = offer.board->spec.name();
+    return occupancy.boards.contains(name) || occupancy.readout_benches.contains(name);
   });
 }
 
@@ -227,6 +228,9 @@ std::string RegimeOf(const v1::Plan& plan, const std::string& run_id, const v1::
 
 std::vector<v1::Cell> Place(const v1::Plan& plan, const std::string& run_id, const Rack& rack,
                             const Occupancy& occupancy, files::Problems& problems) {
+  if (occupancy.boards.contains(plan.readout().bench())) {
+    problems.Add("readout.bench", "another run keeps its control devices there until it ends");
+  }
   const std::vector<Demand> demands = DemandsOf(plan, run_id, rack, occupancy, problems);
   auto chosen = Search(WithoutWaiting(demands, occupancy)).Run();
   Search after_others(demands);

@@ -24,6 +24,7 @@ struct Occupancy {
   };
   std::map<std::string, Chamber> chambers;
   std::set<std::string> boards;
+  std::set<std::string> readout_benches;  // Shared in turn, and so no place for controls.
 };
 
 // Gives each cell of a complete plan a chamber and whole boards in it, and each device a socket.

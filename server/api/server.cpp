@@ -53,7 +53,7 @@ Server::Server(const web::Address& address, storage::Store& store, engine::Engin
 Server::~Server() {
   state_->backend.stopping = true;
   state_->server->GetHealthCheckService()->Shutdown();
-  state_->server->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(2));
+  state_->server->Shutdown(std::chrono::system_clock::now() + std::chrono::milliseconds(500));
 }
 
 }  // namespace agelab::api

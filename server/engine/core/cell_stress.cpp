@@ -77,7 +77,9 @@ void CellMachine::OnBiasOff(const BiasOff& step, const Moment& now) {
 void CellMachine::RequestCheck(const ChamberControl& chamber) {
   const v1::Condition stress = StressOf(plan(), cell_);
   check_wanted_ = progress_.biased() && chamber.status().has_value();
+  // One that has stopped may be passing through the band after any sort of excursion.
   chamber_within_ =
+      !chamber.InStandby() &&
       chamber.IsWithin(AimAt(plan(), stress.temp_c(),
                              stress.has_rh_pct() ? std::optional(stress.rh_pct()) : std::nullopt));
 }

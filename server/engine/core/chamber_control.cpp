@@ -88,6 +88,10 @@ void ChamberControl::OnStatus(const instruments::ChamberStatus& status, const Mo
         now);
     return;
   }
+  if (status_ && status_->setting && !status.setting && !last_sent_ &&
+      goal_.kind == Goal::Kind::kHold) {
+    journal_.Raise(v1::ALARM_KIND_EXCURSION, scope(), spec_.name() + " has stopped by itself", now);
+  }
   status_ = status;
   distrusted_ = false;
   observed_at_ = now.mono;

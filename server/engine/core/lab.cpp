@@ -15,6 +15,8 @@ namespace {
 using google::protobuf::util::MessageDifferencer;
 using storage::IsOver;
 
+constexpr const char* kSimulatorGone = "the simulator that it ran on is gone";
+
 Booking BookingOf(const LiveRun& live, const v1::Cell& cell, const Moment& now) {
   const v1::Run& run = live.run;
   Booking booking{
@@ -89,9 +91,7 @@ instruments::Occupancy Lab::OccupancyAt(const Moment& now) const {
     for (const v1::Cell& cell : live.run.cells()) {
       if (!IsOver(cell)) occupancy.boards.insert(cell.boards().begin(), cell.boards().end());
     }
-    // No controls may be left on a bench that readouts use.
-    if (live.run.plan().readout().has_bench())
-      occupancy.boards.insert(live.run.plan().readout().bench());
+    occupancy.readout_benches.insert(live.run.plan().readout().bench());
   }
   return occupancy;
 }
@@ -147,7 +147,7 @@ void Lab::Adopt(v1::Run run, Judge judge, const Moment& now) {
   if (live.run.has_end_time()) return;
   if (live.stranded.empty()) {
     journal_.Clear(v1::ALARM_KIND_INSTRUMENT, {.run = id}, now);
-  } else if (live.run.simulated() && !rack_.boards.empty()) {
+  } else if (live.stranded == kSimulatorGone) {
     Cancel(id, true, now);  // Its devices went with their simulator.
   } else {
     journal_.Raise(v1::ALARM_KIND_INSTRUMENT, {.run = id}, live.stranded, now);
@@ -215,8 +215,7 @@ bool Lab::BenchIsFree(const CellMachine& cell) const {
   const std::string& bench = cell.plan().readout().bench();
   return std::ranges::all_of(runs_, [&](const auto& entry) {
     return std::ranges::none_of(entry.second.run.cells(), [&](const v1::Cell& other) {
-      if (&other == &cell.cell() || IsOver(other)) return false;
-      return HoldsBench(other, bench) || std::ranges::count(other.boards(), bench) > 0;
+      return &other != &cell.cell() && !IsOver(other) && HoldsBench(other, bench);
     });
   });
 }
@@ -280,7 +279,7 @@ std::string RackMismatch(const v1::Run& run, const instruments::Rack& rack) {
   }
   if (then.spec.simulator().instance() != rack.spec.simulator().instance() ||
       then.spec.has_simulator() != rack.spec.has_simulator()) {
-    return run.simulated() ? "the simulator that it ran on is gone"
+    return run.simulated() ? kSimulatorGone
                            : "it was started on real instruments, and this rack is simulated";
   }
   for (const v1::Cell& cell : run.cells()) {

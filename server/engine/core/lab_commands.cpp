@@ -123,10 +123,14 @@ void Lab::Extend(const std::string& run, const std::string& cell, double hours, 
   std::erase_if(cells, [&](const v1::Cell* one) { return one->duration_hours() >= hours; });
   if (cells.empty()) return;
 
+  const instruments::Occupancy occupancy = OccupancyAt(now);
+  const std::string& bench = live.run.plan().readout().bench();
+  if (occupancy.boards.contains(bench)) throw NotNow("another run has its controls on " + bench);
   if (v1::Cell& last = *live.run.mutable_cells()->rbegin(); last.control() && IsOver(last)) {
-    const instruments::Occupancy occupancy = OccupancyAt(now);
     for (const std::string& board : last.boards()) {
-      if (occupancy.boards.contains(board)) throw NotNow("another run now has the bench " + board);
+      if (occupancy.boards.contains(board) || occupancy.readout_benches.contains(board)) {
+        throw NotNow("another run now has the bench " + board);
+      }
     }
     last.mutable_progress()->set_phase(v1::PHASE_WAITING);
     last.mutable_progress()->set_loaded(false);

@@ -1,0 +1,83 @@
+#include <cmath>
+
+#include "analysis/pseudo_life.h"
+#include "tests/support/expect.h"
+
+namespace agelab::analysis {
+namespace {
+
+std::vector<Point> Fading() {
+  return {{0, 1}, {100, 0.962}, {250, 0.931}, {500, 0.905}, {1000, 0.858}, {2000, 0.801}};
+}
+
+void ExpectParameters(Path path, const std::vector<std::pair<std::string, double>>& expected) {
+  const PathFit fit = FitPath(path, Fading(), 0.7);
+  ASSERT_EQ(fit.parameters.size(), expected.size());
+  for (std::size_t i = 0; i < expected.size(); ++i) {
+    EXPECT_EQ(fit.parameters[i].first, expected[i].first);
+    EXPECT_NEAR(fit.parameters[i].second / expected[i].second, 1, 1e-5) << expected[i].first;
+  }
+}
+
+TEST(Path, ParametersAgreeWithLmAndNlsInR) {
+  ExpectParameters(Path::kLinear, {{"a", 0.968023374726}, {"b", -9.12052593134e-05}});
+  ExpectParameters(Path::kLinearOrigin, {{"b", 0.000609008924378}});
+  ExpectParameters(Path::kExponential, {{"B", 0.955222916118}, {"alpha", 9.2480506002e-05}});
+  ExpectParameters(Path::kPower, {{"a", 1.2883868673339}, {"b", -0.0600344762046}});
+  ExpectParameters(Path::kStretchedExponential,
+                   {{"tau", 2.850702567e+04}, {"beta", 5.647659657e-01}});
+  ExpectParameters(Path::kSqrtExponential, {{"tau", 43658.90894}});
+}
+
+TEST(Path, CrossesWhereItsFormulaDoes) {
+  const auto crossing = [](Path path, std::vector<Point> points, double threshold) {
+    return FitPath(path, points, threshold).crossing_hours.value_or(-1);
+  };
+  EXPECT_NEAR(crossing(Path::kSqrtExponential, {{100, std::exp(-0.1)}}, 0.5), 4804.530139, 1e-4);
+  EXPECT_NEAR(crossing(Path::kStretchedExponential, {{10, std::exp(-0.01)}, {50, std::exp(-0.25)}},
+                       std::exp(-4)),
+              200, 1e-6);
+  EXPECT_NEAR(crossing(Path::kExponential, {{1, 4}, {2, 2}}, 0.5), 4, 1e-9);
+  EXPECT_NEAR(crossing(Path::kPower, {{1, 3}, {4, 6}}, 30), 100, 1e-9);
+  EXPECT_NEAR(crossing(Path::kLinear, {{0, 1}, {10, 2}}, 5), 40, 1e-9);
+  EXPECT_NEAR(crossing(Path::kLinearOrigin, {{10, 2}}, 5), 25, 1e-9);
+  EXPECT_EQ(crossing(Path::kLinear, {{0, 0.1}, {10, 0.1}, {30, 0.1}}, 5), -1);
+}
+
+TEST(PseudoLives, SayWhatEachRestsOn) {
+  const std::vector<DeviceReadings> devices = {{"seen", {{200, 0.8}, {0, 2}, {100, 1.3}}},
+                                               {"carried on", {{0, 2}, {100, 1.9}, {200, 1.8}}},
+                                               {"rising", {{0, 2}, {100, 2.1}, {200, 2.2}}},
+                                               {"dead", {{0, 2}, {100, 1.9}, {200, 0}}},
+                                               {"no start", {{100, 1.9}, {200, 1.8}}},
+                                               {"just begun", {{0, 2}}}};
+  const auto lives = PseudoLives(devices, Path::kExponential, {.level = 0.5, .relative = true});
+  std::vector<LifeBasis> bases(lives.size());
+  std::ranges::transform(lives, bases.begin(), &PseudoLife::basis);
+  EXPECT_THAT(bases,
+              ElementsAre(LifeBasis::kObserved, LifeBasis::kExtrapolated, LifeBasis::kRunning,
+                          LifeBasis::kInterval, LifeBasis::kUnused, LifeBasis::kUnused));
+  EXPECT_EQ(lives[2].record.value().lower_hours, 200);
+  EXPECT_EQ(lives[3].record.value().lower_hours, 100);
+  EXPECT_EQ(lives[3].record.value().upper_hours, 200);
+  EXPECT_THAT(lives[4].note, HasSubstr("no reading at 0 h"));
+}
+
+TEST(PseudoLives, DoNotTakeRecoveryForFailure) {
+  const std::vector<DeviceReadings> devices = {
+      {"a", {{0, 1}, {10, 0.9}}}, {"b", {{0, 1}, {10, 0.8}}}, {"below", {{0, 0.4}, {10, 0.45}}}};
+  const auto lives = PseudoLives(devices, Path::kLinear, {0.5});
+  EXPECT_FALSE(lives[2].path.crossing_hours);
+  EXPECT_THAT(lives[2].note, HasSubstr("past the threshold at 0 h"));
+}
+
+TEST(PseudoLives, RefuseAPathThatCannotSuitTheReadings) {
+  const std::vector<DeviceReadings> watts = {{"a", {{0, 0.005}, {10, 0.004}}}};
+  EXPECT_THAT(ErrorOf([&] { PseudoLives(watts, Path::kSqrtExponential, {0.5}); }),
+              HasSubstr("starts at 0.005"));
+  EXPECT_THAT(ErrorOf([&] { PseudoLives(watts, Path::kStretchedExponential, {70}); }),
+              HasSubstr("never passes through 70"));
+}
+
+}  // namespace
+}  // namespace agelab::analysis

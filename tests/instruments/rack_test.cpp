@@ -1,0 +1,89 @@
+#include "instruments/rack/placement.h"
+#include "tests/support/expect.h"
+#include "tests/support/fixtures.h"
+
+namespace agelab::instruments {
+namespace {
+
+std::string RackRefusal(const std::string& from, const std::string& to) {
+  return ErrorOf([&] { ParseRack(Edited(kRack, from, to), "rack.yaml"); });
+}
+
+std::vector<v1::Cell> Placed(const std::string& plan, const Occupancy& occupancy = {}) {
+  files::CheckedPlan checked = PlanOf(plan);
+  return Place(checked.plan, "trial", ParseRack(kRack, "rack.yaml"), occupancy, checked.problems);
+}
+
+std::string PlacementRefusal(const std::string& plan) {
+  return ErrorOf([&] { Placed(plan); });
+}
+
+TEST(Rack, IsRefusedWithFileLineAndCause) {
+  EXPECT_EQ(
+      RackRefusal("keithley-2450", "keithley-2540"),
+      "rack.yaml:5: instruments[2].model: there is no driver for \"keithley-2540\"; did you mean "
+      "\"keithley-2450\"?");
+  EXPECT_EQ(RackRefusal("104-106", "103-105"),
+            "rack.yaml:12: boards[1].drive.channels: channel 103 of mux is also used by "
+            "boards[0].drive.channels");
+  EXPECT_THAT(RackRefusal("104-106", "119-121"), HasSubstr("has no channel 121"));
+  EXPECT_THAT(RackRefusal("104-106", "104-105"), HasSubstr("2 channels for 3 sockets"));
+  EXPECT_THAT(RackRefusal("psu, output: 3", "psu, output: 2"),
+              HasSubstr("output 2 of psu is also"));
+  EXPECT_THAT(RackRefusal("psu, output: 3", "psu, output: 4"), HasSubstr("range of 1 to 3"));
+  EXPECT_THAT(RackRefusal("psu, output: 3", "smu, output: 1"),
+              HasSubstr("output 1 of smu is also"));
+  EXPECT_THAT(RackRefusal("meter: smu", "meter: dmm"), HasSubstr("\"dmm\" is not an SMU"));
+  EXPECT_THAT(RackRefusal("::4::", "::3::"), HasSubstr("address 127.0.0.1:3 is also"));
+  EXPECT_THAT(RackRefusal("humid: true", "calibration_due: 2027-02-30"), HasSubstr("not a date"));
+}
+
+TEST(Placement, SpreadsDevicesOverBoardsAndNamesTheLinks) {
+  const v1::Cell cell = Placed(Edited(kPlan, "devices: 3", "devices: 4")).at(0);
+  EXPECT_EQ(cell.chamber(), "oven");
+  EXPECT_EQ(cell.devices(1).socket(), "A-2");
+  EXPECT_EQ(cell.devices(2).socket(), "B-1");
+  EXPECT_THAT(cell.linked_sockets(), ElementsAre("A-3", "B-3"));
+}
+
+TEST(Placement, RefusesWhatTheRackCannotGive) {
+  EXPECT_EQ(PlacementRefusal(Edited(kPlan, "devices: 3", "devices: 7")),
+            "plan.yaml:8: cells[0].devices: there are more devices than sockets: 7 devices, but no "
+            "chamber has more than 6 sockets that can drive them");
+  EXPECT_THAT(PlacementRefusal(Edited(Edited(kPlan, "140 °C", "200 °C"), "100 °C", "175 °C")),
+              HasSubstr(":6: cells[0].temperature: 175 °C is beyond the rating of every chamber"));
+  EXPECT_THAT(PlacementRefusal(Edited(Edited(kPlan, "200 mA", "9 A"), "50 mA", "6 A")),
+              HasSubstr(":7: cells[0].current: 6 A at 1.8 V is beyond the rating of every source"));
+  EXPECT_THAT(PlacementRefusal(Edited(Edited(kPlan, "200 mA", "9 A"), "20 mA", "2 A")),
+              HasSubstr(":14: readout.spot.current: 2 A at 1.8 V is beyond the rating of the SMU"));
+  // At 10 V each, a supply of 25 V drives only two of a board's three sockets.
+  EXPECT_THAT(PlacementRefusal(Edited(Edited(kPlan, "1.8 V", "10 V"), "devices: 3", "devices: 5")),
+              HasSubstr("no chamber has more than 4 sockets"));
+}
+
+TEST(Placement, LetsCellsWaitForEachOtherOnlyWhenAskedTo) {
+  const std::string two = Edited(
+      kPlan,
+      "monitor:", "  - {temperature: 85 °C, current: 50 mA, devices: 3, duration: 1 h}\nmonitor:");
+  EXPECT_THAT(PlacementRefusal(two), HasSubstr("take_turns"));
+  EXPECT_EQ(Placed(two + "take_turns: true\n").at(1).chamber(), "oven");
+}
+
+TEST(Placement, NeverMakesReadoutsAndControlsWaitForEachOthersBench) {
+  const std::string by_hand = Edited(kPlan, "temperature: 25 °C", "bench: stage");
+  EXPECT_THAT(ErrorOf([&] { Placed(by_hand, {.boards = {"stage"}}); }),
+              HasSubstr("control devices"));
+  const std::string controlled = std::string(kPlan) + "controls: 1\n";
+  EXPECT_THAT(Placed(controlled, {.readout_benches = {"stage"}}).back().boards(),
+              ElementsAre("shelf"));
+}
+
+TEST(Placement, AvoidsWaitingWhereItCan) {
+  const std::string plan = Edited(kPlan, "devices: 3", "devices: 2");
+  EXPECT_EQ(Placed(plan, {{{"oven", {50, {"other"}}}}, {"A"}}).at(0).chamber(), "hast");
+  const Occupancy both_busy = {{{"oven", {50, {"other"}}}, {"hast", {10, {"other"}}}}, {}};
+  EXPECT_EQ(Placed(plan, both_busy).at(0).chamber(), "hast");
+}
+
+}  // namespace
+}  // namespace agelab::instruments

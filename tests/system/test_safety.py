@@ -1,0 +1,126 @@
+"""Interlocks, stops and alarms, against the simulator's instruments."""
+
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+from harness import EXAMPLES, PLAN, edited, until
+
+
+def is_off(simulator):
+    return simulator.ask("psu-1", "OUTP? (@2)") == "0" and simulator.ask("oven-1", "MODE?") == "STANDBY"
+
+
+@pytest.mark.parametrize("fault, target, size, kind", [
+    ("STUCK_SENSOR", "oven-1", 140, "OVER_TEMPERATURE"),
+    ("STUCK_SENSOR", "oven-1", -999, "SENSOR"),
+    ("GAIN", "psu-1", 1.5, "OVER_CURRENT"),
+])
+def test_an_interlock_latches_until_it_is_acknowledged(stressing, fault, target, size, kind):
+    simulator, daemon = stressing()
+    simulator.fault(fault, target, hours=10, size=size)
+    simulator.resume()
+    alarm = daemon.wait_for_alarm(kind)
+    assert alarm["interlock"]
+    until(lambda: is_off(simulator))
+    simulator.fault(fault, target, hours=0)
+    daemon.kill()
+    daemon.restart()
+    assert daemon.progress("trial")["problem"] == alarm["message"] and is_off(simulator)
+    assert daemon.json("acknowledge", alarm["id"], "--note", "mended")["acknowledge_note"] == "mended"
+    assert daemon.wait_for_end("trial")["state"] == "RUN_STATE_COMPLETED"
+
+
+def test_a_chamber_that_hangs_trips_its_interlock(stressing, tmp_path):
+    rack = tmp_path / "rack.yaml"
+    rack.write_text(edited((EXAMPLES / "ired/rack.yaml").read_text(), "model: espec", "model: espec, timeout: 1 s"))
+    simulator, daemon = stressing(rack=rack)
+    simulator.fault("HANG", "oven-1", hours=1e5)
+    simulator.resume()
+    assert "oven-1 (espec at" in daemon.wait_for_alarm("SENSOR")["message"]
+    until(lambda: simulator.ask("psu-1", "OUTP? (@2)") == "0")
+
+
+def test_the_chamber_has_its_own_limit(stressing):
+    simulator, _ = stressing()
+    assert simulator.ask("oven-1", "TEMP?").split(",")[1:3] == ["125.0", "135.0"]
+
+
+def test_an_emergency_stop_is_done_when_the_command_returns(stressing):
+    simulator, daemon = stressing()
+    stopped = daemon.json("stop", "--now")
+    assert is_off(simulator)
+    assert (stopped["runs"], stopped["failures"]) == (["trial"], [])
+    simulator.resume()
+    assert "emergency stop is in force" in daemon.cli("resume", "trial", status=1).stderr
+    daemon.cli("acknowledge", stopped["alarm_id"])
+    daemon.cli("resume", "trial")
+    assert daemon.wait_for_end("trial")["state"] == "RUN_STATE_COMPLETED"
+
+
+def test_an_emergency_stop_names_what_it_could_not_switch_off(stressing):
+    simulator, daemon = stressing()
+    simulator.fault("DROP_LINK", "psu-8", hours=1)
+    assert "switch them off by hand:\npsu-8" in daemon.cli("stop", "--now", status=1).stderr
+    assert is_off(simulator)
+
+
+def test_an_orderly_stop_leaves_bias_on_while_the_oven_is_hot(stressing):
+    simulator, daemon = stressing()
+    daemon.cli("stop")
+    until(lambda: simulator.ask("oven-1", "TEMP?").split(",")[1] == "25.0")
+    assert simulator.ask("psu-1", "OUTP? (@2)") == "1"
+    simulator.resume()
+    daemon.wait_for_phase("trial", "PAUSED")
+    assert is_off(simulator)
+
+
+@pytest.mark.parametrize("fault, target, quality", [("DEAD_DETECTOR", "A-2", "no_signal"), ("GAIN", "dmm", "overload")])
+def test_a_bench_fault_fails_no_device(stressing, fault, target, quality):
+    simulator, daemon = stressing()
+    simulator.fault(fault, target, hours=1000, size=1e4)
+    simulator.resume()
+    daemon.wait_for_end("trial")
+    assert quality in daemon.wait_for_alarm("BENCH_FAULT")["message"]
+    assert daemon.sql("SELECT * FROM v_failures") == []
+    assert daemon.sql("SELECT quality FROM v_readings WHERE device = 'hot-2' AND quantity = 'power'") == (
+        [("good",)] * 2 + [(quality,)] * 3)
+
+
+def test_a_failure_is_confirmed_by_a_second_reading(stressing):
+    simulator, daemon = stressing()
+    simulator.fault("SHORT_DEVICE", "A-3")
+    simulator.resume()
+    daemon.wait_for_end("trial")
+    assert daemon.sql("SELECT device, mode, round(after_hours), round(by_hours) FROM v_failures") == [
+        ("hot-3", "short", 100, 200)]
+    assert daemon.sql("SELECT DISTINCT device, readout FROM v_readings WHERE repeat") == [("hot-3", 3)]
+
+
+def test_alarms_are_streamed_and_posted_until_they_are_taken(stressing):
+    posts = []
+
+    class Hook(BaseHTTPRequestHandler):
+        def do_POST(self):
+            posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(503 if len(posts) < 3 else 204)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Hook) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        plan = edited(PLAN, "every: 4 h", "every: 1 h")
+        simulator, daemon = stressing(plan, daemon_options=("--webhook", f"http://127.0.0.1:{server.server_port}/"))
+        stream = daemon.call("SafetyService.WatchAlarms")
+        assert next(stream)["alarms"] == []
+        simulator.fault("EXCURSION", "oven-1", hours=5, size=-10)
+        simulator.resume()
+        cleared = next(alarm for news in stream for alarm in news["alarms"] if "clear_time" in alarm)
+        assert cleared["kind"] == "ALARM_KIND_EXCURSION"
+        until(lambda: daemon.sql("SELECT delivered FROM alarms") == [(1,)])
+        server.shutdown()
+    assert [post["alarm"]["id"] for post in posts] == ["1"] * 3
+    assert "outside the tolerance for 125 °C" in posts[0]["text"]
