@@ -88,8 +88,8 @@ std::optional<LifeQuantile> QuantileOf(const Inference& inference, const Target&
 
 [[noreturn]] void ThrowNoMaximum() {
   throw NoEstimate(
-      "the likelihood has no maximum: the failures are too few or too alike to show how lives "
-      "spread");
+      "the likelihood has no maximum: the failures are too few or too alike, or all the units at "
+      "some stress had failed by their first inspection");
 }
 
 std::vector<Parameter> ParametersOf(const Likelihood& likelihood, const Inference& inference,

@@ -42,6 +42,10 @@ void AddWarnings(LifeFit& fit, std::span<const LifeRecord> records, const LifeMo
       WarnOfStressLeftOut(fit, records, stress, use);
     }
   }
+  if (std::ranges::count(model.stresses, Stress::kHumidity) > 0 &&
+      std::ranges::all_of(records, [](const LifeRecord& r) { return r.condition.rh_pct <= 1.0; })) {
+    fit.warnings.emplace_back("no humidity is above 1 %; rh_pct is in percent, not a fraction");
+  }
   if (model.assumed_ea_ev) {
     fit.warnings.push_back(fmt::format(
         "the activation energy of {:g} eV is assumed, and the limits allow for no error in it",

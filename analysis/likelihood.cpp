@@ -90,12 +90,21 @@ Likelihood::Likelihood(std::span<const LifeRecord> records, const LifeModel& mod
       design_(term++, column) = Covariate(stress, record.condition);
     }
     // An open end takes the value of the other, so that both are always finite.
-    const double lower = std::log(from_zero ? record.upper_hours : record.lower_hours);
-    const double upper = std::log(record.failed() ? record.upper_hours : record.lower_hours);
+    double lower = std::log(from_zero ? record.upper_hours : record.lower_hours);
+    double upper = std::log(record.failed() ? record.upper_hours : record.lower_hours);
     const double offset = model.Offset(record.condition);
     const auto weight = static_cast<double>(record.count);
-    rows_.push_back({censoring, lower - offset, upper - offset, weight});
     if (censoring == Censoring::kNone) log_jacobian_ -= weight * upper;
+    // The probability of so narrow an interval loses its digits, and is its width times the
+    // density.
+    if (censoring == Censoring::kInterval && upper - lower < 1e-5) {
+      censoring = Censoring::kNone;
+      log_jacobian_ +=
+          weight *
+          std::log(std::log1p((record.upper_hours - record.lower_hours) / record.lower_hours));
+      lower = upper = (lower + upper) / 2;
+    }
+    rows_.push_back({censoring, lower - offset, upper - offset, weight});
   }
   design_.conservativeResize(Eigen::NoChange, std::ssize(rows_));
   if (std::ranges::all_of(rows_, [](const Row& r) { return r.censoring == Censoring::kRight; })) {
@@ -136,7 +145,8 @@ void Likelihood::RequireIdentifiable() const {
     const std::string_view word = TermOf(model_.stresses[*index]).word;
     throw NoEstimate(
         IsConstant(design_, *index + 1, columns)
-            ? fmt::format("all {} are at one {}, so its effect cannot be estimated", who, word)
+            ? fmt::format("all {} are at one {}, which is too little to estimate its effect from",
+                          who, word)
             : fmt::format("among the {}, {} changes in step with another stress, so their effects "
                           "cannot be told apart",
                           who, word));

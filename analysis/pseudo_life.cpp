@@ -48,6 +48,25 @@ void DivideByInitial(std::vector<Point>& points) {
   for (Point& point : points) point.value /= initial;
 }
 
+// A path that crosses well before a reading that was still good, or well after the readings had
+// passed the threshold for good, is not this device's path.
+void CompareWithReadings(PseudoLife& life, double crossing, const std::vector<Point>& points,
+                         double level, bool fails_upward) {
+  constexpr double kLeeway = 1.3;
+  const auto is_past = [&](const Point& p) {
+    return fails_upward ? p.value >= level : p.value <= level;
+  };
+  const auto first_past = std::ranges::find_if(points, is_past);
+  const auto past_for_good = std::find_if_not(points.rbegin(), points.rend(), is_past).base();
+  if (first_past != points.begin() && kLeeway * crossing < std::prev(first_past)->hours) {
+    life.note = fmt::format("its path crosses at {:.4g} h, but it was still good at {:g} h",
+                            crossing, std::prev(first_past)->hours);
+  } else if (past_for_good != points.end() && crossing > kLeeway * past_for_good->hours) {
+    life.note = fmt::format("its path crosses at {:.4g} h, but it had failed by {:g} h", crossing,
+                            past_for_good->hours);
+  }
+}
+
 // For a device whose path gives no time: what its readings show by themselves.
 void JudgeByReadings(PseudoLife& life, const std::vector<Point>& points, double level,
                      bool fails_upward) {
@@ -81,8 +100,9 @@ std::vector<PseudoLife> PseudoLives(std::span<const DeviceReadings> devices, Pat
     std::ranges::sort(points, {}, &Point::hours);
     if (threshold.relative) DivideByInitial(points);
     if (points.empty()) {
-      life.note = devices[i].points.empty() ? "it has no good readings"
-                                            : "it has no reading at 0 h to divide by";
+      life.note = devices[i].points.empty()
+                      ? "it has no good readings"
+                      : "it has no reading at 0 h, or one of zero, to take a percentage of";
       continue;
     }
     if (StartsAtOne(path)) RequireStartNearOne(devices[i], points.front(), path);
@@ -105,6 +125,7 @@ std::vector<PseudoLife> PseudoLives(std::span<const DeviceReadings> devices, Pat
     if (crossing) {
       life.basis = *crossing <= life.last_hours ? LifeBasis::kObserved : LifeBasis::kExtrapolated;
       life.record = LifeRecord::Failed(*crossing);
+      CompareWithReadings(life, *crossing, series[i], threshold.level, fails_upward);
     } else {
       if (life.note.empty()) life.note = "its path does not lead to the threshold";
       JudgeByReadings(life, series[i], threshold.level, fails_upward);

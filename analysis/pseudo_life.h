@@ -35,7 +35,7 @@ struct PseudoLife {
   LifeBasis basis = LifeBasis::kUnused;
   double last_hours = 0;
   std::optional<LifeRecord> record;  // What it adds to a life fit, with no condition yet.
-  std::string note;                  // Why the path gives no time.
+  std::string note;                  // Why the path gives no time, or one that is in doubt.
 };
 
 // One for each device. Unless the threshold says so, whether failure lies above or below is decided

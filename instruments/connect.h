@@ -13,6 +13,6 @@ namespace agelab::instruments {
 // A driver for the instrument at `endpoint`. Nothing is sent until it is first used.
 std::unique_ptr<Instrument> Connect(Scheduler& scheduler, const std::string& name,
                                     const Model& model, const Endpoint& endpoint, Duration timeout,
-                                    const EmergencyStop& stop);
+                                    const EmergencyStop& stop, const Setup& setup);
 
 }  // namespace agelab::instruments

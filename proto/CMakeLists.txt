@@ -36,6 +36,7 @@ agelab_library(agelab_files
   files/plan_expand.cpp
   files/plan_file.cpp
   files/plan_terms.cpp
+  files/plan_warnings.cpp
   files/problems.cpp
   files/quantity.cpp
   files/rating_check.cpp

@@ -38,10 +38,15 @@ void Serve(const Options& options) {
   storage::Store store(options.data);
   engine::Engine engine(loop, store, std::move(rack));
   std::optional<web::Webhook> webhook;
-  if (!options.webhook.empty()) webhook.emplace(options.webhook, store);
+  if (!options.webhook.empty()) {
+    web::Webhook& hook = webhook.emplace(options.webhook, store);
+    engine.recorder().OnUnstoredAlarm(
+        [&hook](const v1::Alarm& alarm) { hook.PostUnstored(alarm); });
+  }
   if (!options.http.empty()) {
-    spdlog::info("HTTP on {}",
-                 web::ServeHttp(loop, web::ParseLoopbackAddress(options.http)).ToString());
+    const web::Address http = web::ServeHttp(loop, web::ParseLoopbackAddress(options.http),
+                                             [&] { return !engine.recorder().failing(); });
+    spdlog::info("HTTP on {}", http.ToString());
   }
   const api::Server server(address, store, engine);
   spdlog::info("agelabd {} with {}, data in {}", AGELAB_VERSION, role, options.data);

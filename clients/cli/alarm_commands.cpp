@@ -81,7 +81,7 @@ void Stop(const Arguments& arguments) {
       fmt::print("Release the stop with `agelab acknowledge {}`.\n", stopped.alarm_id());
     if (stopped.runs().empty()) fmt::print("No run was going.\n");
     for (const std::string& run : stopped.runs()) {
-      fmt::print("{0} is paused; `agelab resume {0}` goes on with it.\n", run);
+      fmt::print("{} is paused; `agelab resume {}` goes on with it.\n", run, ShellWord(run));
     }
   }
   if (stopped.failures().empty()) return;

@@ -23,6 +23,7 @@ Child::Child(const std::filesystem::path& program, std::vector<std::string> argu
   pid_ = fork();
   if (pid_ == 0) {
     prctl(PR_SET_PDEATHSIG, SIGTERM);  // NOLINT(cppcoreguidelines-pro-type-vararg)
+    setpgid(0, 0);  // Ctrl-C is for us, who then stop our children in the right order.
     dup2(pipe[1], STDOUT_FILENO);
     execv(argv[0], argv.data());
     _exit(1);

@@ -108,8 +108,7 @@ class CommandLine {
                     "linear_origin")
         ->required(required);
     command
-        .add_option("--threshold", options.threshold,
-                    "A level, or a percentage of the first reading")
+        .add_option("--threshold", options.threshold, "A level, or a percentage of the 0 h reading")
         ->required(required);
     command.add_option("--quantity", options.quantity, "Which to fit, when there are several");
     AddModelOptions(command);
@@ -128,6 +127,7 @@ class CommandLine {
                           "A dry run: problems, or sockets, waits and the end date",
                           "plan check plan.yaml --rack rack.yaml");
     AddQueueOptions(check);
+    check.add_flag("--devices", given_.all, "List each device with its socket");
     check.add_option("--rack", given_.rack, "Check against this file, with no daemon and no dates");
 
     CLI::App& submit = Add(app_, "submit", Submit, "Queue a plan; safe to repeat",

@@ -6,6 +6,7 @@
 #include <google/protobuf/util/time_util.h>
 
 #include "clients/cli/daemon.h"
+#include "clients/cli/format.h"
 #include "clients/cli/json.h"
 #include "clients/cli/tables.h"
 #include "proto/files/field_check.h"
@@ -124,6 +125,16 @@ void Export(const Arguments& arguments) {
     show(daemon.AllSummaries(run.id()), PrintSummaries);
   } else {
     show(daemon.AllReadings(run.id(), arguments.analysis.quantity), PrintReadings);
+    const auto has_verdict = [](const v1::Device& d) {
+      return !d.exclusion().empty() || !d.failures().empty();
+    };
+    if (std::ranges::any_of(run.cells(), [&](const v1::Cell& c) {
+          return std::ranges::any_of(c.devices(), has_verdict);
+        })) {
+      Warn(
+          "this has the readings, but not the run's failures and exclusions, so a fit of it may "
+          "differ; `agelab devices` lists those");
+    }
   }
 }
 

@@ -1,10 +1,13 @@
 #include "clients/cli/format.h"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
+#include <utility>
 
 #include <fmt/format.h>
 #include <google/protobuf/util/time_util.h>
+#include <sys/ioctl.h>
 
 #include "proto/files/quantity.h"
 
@@ -50,6 +53,23 @@ std::string Describe(const v1::Condition& condition) {
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
+std::string ShellWord(const std::string& text) {
+  const auto is_plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.';
+  };
+  if (std::ranges::all_of(text, is_plain)) return text;
+  std::string quoted = "'";
+  for (const char c : text) quoted += c == '\'' ? "'\\''" : std::string(1, c);
+  return quoted + "'";
+}
+
+TerminalSize SizeOfTerminal(std::FILE* out) {
+  winsize size{};
+  ioctl(fileno(out), TIOCGWINSZ, &size);  // NOLINT(cppcoreguidelines-pro-type-vararg)
+  return size.ws_col > 0 && size.ws_row > 1 ? TerminalSize{size.ws_col, size.ws_row}
+                                            : TerminalSize{10'000, 10'000};
+}
+
 void Warn(std::string_view warning) {
   static_cast<void>(std::fflush(stdout));  // Keeps the order when both go to one file.
   fmt::print(stderr, "warning: {}\n", warning);
@@ -61,6 +81,8 @@ std::size_t WidthOf(std::string_view text) {
 
 TextTable::TextTable(std::vector<std::string> headings) {
   for (std::string& heading : headings) {
+    spare_.push_back(heading.starts_with('?'));
+    if (spare_.back()) heading.erase(0, 1);
     right_.push_back(heading.starts_with('>'));
     if (right_.back()) heading.erase(0, 1);
   }
@@ -74,6 +96,12 @@ std::string TextTable::ToString() const {
       if (rows_[row][i].empty()) continue;
       widths[i] = std::max({widths[i], WidthOf(rows_[row][i]), WidthOf(rows_[0][i])});
     }
+  }
+  std::size_t total = 0;
+  for (const std::size_t width : widths) total += width == 0 ? 0 : width + 2;
+  const std::size_t columns = SizeOfTerminal(stdout).columns;
+  for (std::size_t i = 0; i < widths.size() && total > columns; ++i) {
+    if (spare_[i] && widths[i] > 0) total -= std::exchange(widths[i], 0) + 2;
   }
   std::string text;
   for (const std::vector<std::string>& row : rows_) {

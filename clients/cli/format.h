@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdio>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,11 +23,22 @@ std::string When(const google::protobuf::Timestamp& time);
 // "125 °C, 100 mA"
 std::string Describe(const v1::Condition& condition);
 
+// Quoted, if a shell would need that.
+std::string ShellWord(const std::string& text);
+
+struct TerminalSize {
+  std::size_t columns;
+  std::size_t rows;
+};
+// Vast, when `out` is no terminal.
+TerminalSize SizeOfTerminal(std::FILE* out);
+
 void Warn(std::string_view warning);
 
 class TextTable {
  public:
-  // A heading that starts with ">" is aligned right, and so is its column.
+  // A heading may start with "?", to let its column go when the terminal is narrow, and then with
+  // ">", to align it right.
   explicit TextTable(std::vector<std::string> headings);
 
   void Add(std::vector<std::string> row) { rows_.push_back(std::move(row)); }
@@ -34,6 +46,7 @@ class TextTable {
   [[nodiscard]] std::string ToString() const;
 
  private:
+  std::vector<bool> spare_;
   std::vector<bool> right_;
   std::vector<std::vector<std::string>> rows_;
 };

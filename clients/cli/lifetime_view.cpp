@@ -36,7 +36,7 @@ void PrintDevices(const v1::Lifetime& lifetime) {
 }
 
 void PrintCells(const v1::Lifetime& lifetime, const Truth& truth) {
-  TextTable table({"cell", ">junction", ">devices", ">failed", ">extrapolated", ">median, h",
+  TextTable table({"cell", "?>junction", "?>devices", ">failed", "?>extrapolated", ">median, h",
                    "95% interval", ">true", ">FIT in use, 90%"});
   for (const v1::CellLife& cell : lifetime.cells()) {
     const bool none_failed = cell.observed() + cell.extrapolated() == 0;
@@ -93,7 +93,7 @@ void PrintFit(const v1::LifeFit& fit, const std::string& use, const Truth& truth
   }
   fmt::print("{}\n", table.ToString());
   if (fit.has_median_hours()) {
-    fmt::print("Lives are at {}. ", use.empty() ? "the condition of the test" : use);
+    fmt::print("Lives are at {}.\n", use.empty() ? "the condition of the test" : use);
   }
   fmt::print("Intervals are by profile likelihood.\n");
 }

@@ -48,6 +48,7 @@ std::pair<Request, files::CheckedPlan> Load(const Arguments& arguments) {
 v1::CheckPlanResponse CheckAgainstFile(files::CheckedPlan& checked, const std::string& rack_file) {
   const instruments::Rack rack = instruments::LoadRack(rack_file);
   v1::CheckPlanResponse response;
+  response.mutable_warnings()->Add(checked.warnings.begin(), checked.warnings.end());
   v1::Run& run = *response.mutable_run();
   run.set_id(checked.plan.name());
   *run.mutable_plan() = checked.plan;
@@ -80,12 +81,14 @@ void CheckPlan(const Arguments& arguments) {
     PrintJson(response);
   } else {
     fmt::print("{} can run.\n\n{}", response.run().id(), PlacementView(response.run()));
+    if (arguments.all) fmt::print("\n{}", DevicesView(response.run()));
   }
   for (const std::string& warning : response.warnings()) Warn(warning);
 }
 
 void Submit(const Arguments& arguments) {
-  v1::CreateRunRequest request = Load<v1::CreateRunRequest>(arguments).first;
+  auto [request, checked] = Load<v1::CreateRunRequest>(arguments);
+  for (const std::string& warning : checked.warnings) Warn(warning);
   if (!arguments.run.empty()) request.set_run_id(RunId(arguments.run));
   // The same command makes the same request, so repeating it after a lost answer starts nothing.
   request.set_request_id(
@@ -97,8 +100,8 @@ void Submit(const Arguments& arguments) {
     fmt::print("This was submitted before: the run {} is {}. To do it again, give --run NAME.\n",
                run.id(), StateOf(run));
   } else {
-    fmt::print("The run {0} is {1}.\n\n{2}\nFollow it with `agelab watch {0}`.\n", run.id(),
-               StateOf(run), PlacementView(run));
+    fmt::print("The run {} is {}.\n\n{}\nFollow it with `agelab watch {}`.\n", run.id(),
+               StateOf(run), PlacementView(run), ShellWord(run.id()));
   }
 }
 

@@ -1,5 +1,4 @@
 #include <climits>
-#include <map>
 
 #include <fmt/format.h>
 
@@ -26,19 +25,6 @@ void Show(const v1::Run& run, const Arguments& arguments) {
 template <typename Request>
 void CallAndShow(const Arguments& arguments, const Request& request) {
   Show(Daemon(arguments.server).Call(request), arguments);
-}
-
-std::string FateOf(const v1::Device& device) {
-  std::vector<std::string> parts;
-  for (const v1::Failure& failure : device.failures()) {
-    parts.push_back(failure.stage() == v1::STAGE_SCREEN
-                        ? "rejected: " + failure.mode()
-                        : fmt::format("{} between {:.5g} and {:.5g} h", failure.mode(),
-                                      failure.after_hours(), failure.by_hours()));
-  }
-  if (!device.assigned_mode().empty()) parts.push_back("mode: " + device.assigned_mode());
-  if (!device.exclusion().empty()) parts.push_back("excluded: " + device.exclusion());
-  return fmt::format("{}", fmt::join(parts, "; "));
 }
 
 void Annotate(const Arguments& arguments, v1::EventKind kind) {
@@ -84,22 +70,8 @@ void Runs(const Arguments& arguments) {
 
 void Devices(const Arguments& arguments) {
   const v1::Run run = Daemon(arguments.server).Call(About<v1::GetRunRequest>(arguments.run));
-  TextTable table({"device", "cell", "socket", "attributes", "failures"});
-  for (const v1::Cell& cell : run.cells()) {
-    for (const v1::Device& device : cell.devices()) {
-      std::vector<std::string> attributes;
-      for (const auto& [name, value] :
-           std::map(device.attributes().begin(), device.attributes().end())) {
-        attributes.push_back(fmt::format("{} {}", name, value));
-      }
-      const std::string& socket =
-          device.bench_socket().empty() ? device.socket() : device.bench_socket();
-      table.Add({device.serial(), cell.name(), device.removed() ? "taken out" : socket,
-                 fmt::format("{}", fmt::join(attributes, ", ")), FateOf(device)});
-    }
-  }
   arguments.json ? PrintJson(run)
-                 : fmt::print("{}: {}\n\n{}", run.id(), StateOf(run), table.ToString());
+                 : fmt::print("{}: {}\n\n{}", run.id(), StateOf(run), DevicesView(run));
 }
 
 void Events(const Arguments& arguments) {

@@ -39,6 +39,19 @@ std::string Ranges(const std::vector<std::string>& sockets) {
   return fmt::format("{}, {}, ... {}", ranges[0], ranges[1], ranges.back());
 }
 
+std::string FateOf(const v1::Device& device) {
+  std::vector<std::string> parts;
+  for (const v1::Failure& failure : device.failures()) {
+    parts.push_back(failure.stage() == v1::STAGE_SCREEN
+                        ? "rejected: " + failure.mode()
+                        : fmt::format("{} between {:.5g} and {:.5g} h", failure.mode(),
+                                      failure.after_hours(), failure.by_hours()));
+  }
+  if (!device.assigned_mode().empty()) parts.push_back("mode: " + device.assigned_mode());
+  if (!device.exclusion().empty()) parts.push_back("excluded: " + device.exclusion());
+  return fmt::format("{}", fmt::join(parts, "; "));
+}
+
 std::string MoveLine(const v1::Move& move) {
   if (move.device().empty()) return "a shorting link into " + move.to_socket();
   if (move.to_socket().empty()) return move.device() + " out of " + move.from_socket();
@@ -67,8 +80,8 @@ double FractionDone(const v1::Run& run) {
 }
 
 std::string ProgressView(const v1::Run& run, const std::map<std::string, std::string>& latest) {
-  TextTable table({"cell", "chamber", ">at", "phase", ">stress h", ">of", ">unverified", ">failed",
-                   ">rejected", "last readout"});
+  TextTable table({"cell", "?chamber", ">at", "phase", ">stress h", "?>of", "?>uncounted",
+                   ">failed", "?>rejected", "?last readout"});
   for (const v1::Cell& cell : run.cells()) {
     const v1::CellProgress& progress = cell.progress();
     std::string climate;
@@ -77,13 +90,14 @@ std::string ProgressView(const v1::Run& run, const std::map<std::string, std::st
     if (cell.condition().has_rh_pct() && progress.has_chamber_rh_pct()) {
       climate += fmt::format(" {:2.0f} %", progress.chamber_rh_pct());
     }
+    const double uncounted = progress.unverified_hours() + progress.excursion_hours();
     const bool screening = progress.stage() == v1::STAGE_SCREEN && progress.biased();
     std::string phase = screening ? "screening" : files::Word(progress.phase());
     std::ranges::replace(phase, '_', ' ');
     table.Add({cell.name(), cell.chamber(), climate, cell.control() ? "unstressed" : phase,
                cell.control() ? "" : Hours(progress.stress_hours()),
                cell.has_duration_hours() ? Hours(cell.duration_hours()) : "",
-               progress.unverified_hours() >= 0.05 ? Hours(progress.unverified_hours()) : "",
+               uncounted >= 0.05 ? Hours(uncounted) : "",
                fmt::format("{}/{}", progress.failed(), cell.device_count() - progress.rejected()),
                CountIfAny(progress.rejected()),
                latest.contains(cell.name()) ? latest.at(cell.name()) : ""});
@@ -105,12 +119,13 @@ std::string AttentionView(const v1::Run& run, int most_moves) {
     text += fmt::format("{} needs you to {}:\n", cell.name(), progress.task().summary());
     for (int listed = 0; const v1::Move& move : progress.task().moves()) {
       if (listed++ == most_moves) {
-        text += fmt::format("  ... `agelab runs {}` lists them all\n", run.id());
+        text += fmt::format("  ... `agelab runs {}` lists them all\n", ShellWord(run.id()));
         break;
       }
       text += "  " + MoveLine(move) + "\n";
     }
-    text += fmt::format("Then: agelab confirm {} {}\n", run.id(), cell.name());
+    text +=
+        fmt::format("Then: agelab confirm {} {}\n", ShellWord(run.id()), ShellWord(cell.name()));
   }
   return text.empty() ? text : "\n" + text;
 }
@@ -133,6 +148,24 @@ std::string PlacementView(const v1::Run& run) {
   if (run.has_expected_end_time())
     waits += "Expected end: " + When(run.expected_end_time()) + ".\n";
   return table.ToString() + (waits.empty() ? "" : "\n" + waits);
+}
+
+std::string DevicesView(const v1::Run& run) {
+  TextTable table({"device", "cell", "socket", "attributes", "failures"});
+  for (const v1::Cell& cell : run.cells()) {
+    for (const v1::Device& device : cell.devices()) {
+      std::vector<std::string> attributes;
+      for (const auto& [name, value] :
+           std::map(device.attributes().begin(), device.attributes().end())) {
+        attributes.push_back(fmt::format("{} {}", name, value));
+      }
+      const std::string& socket =
+          device.bench_socket().empty() ? device.socket() : device.bench_socket();
+      table.Add({device.serial(), cell.name(), device.removed() ? "taken out" : socket,
+                 fmt::format("{}", fmt::join(attributes, ", ")), FateOf(device)});
+    }
+  }
+  return table.ToString();
 }
 
 std::string EventLine(const v1::Event& event) {

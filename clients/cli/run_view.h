@@ -22,6 +22,9 @@ std::string AttentionView(const v1::Run& run, int most_moves);
 // Where each cell goes, and when.
 std::string PlacementView(const v1::Run& run);
 
+// Each device, with its socket and what has become of it.
+std::string DevicesView(const v1::Run& run);
+
 std::string EventLine(const v1::Event& event);
 
 }  // namespace agelab::cli

@@ -159,9 +159,10 @@ analysis::LifeRecord LifeRecordAt(const Sheet& sheet, const LifeColumns& at, std
     record.upper_hours = upper.value_or(hours);
   } else if (upper.value_or(hours) != hours) {
     sheet->Refuse(row, at.status, "a row with hours_upper has the status interval");
-  } else if (status == "running" || status == "censored" || status == "suspended") {
+  } else if (status == "running" || status == "censored" || status == "suspended" ||
+             status == "s") {
     record.upper_hours = HUGE_VAL;
-  } else if (status != "failed") {
+  } else if (status != "failed" && status != "f") {
     sheet->Refuse(row, at.status, files::Quoted(status) + " is not failed, running or interval");
   } else if (hours == 0) {
     sheet->Refuse(row, at.hours,
@@ -181,11 +182,12 @@ class LongReader {
     for (std::size_t row = 0; row < sheet_->rows(); ++row) ReadRow(row, table_.readings[row]);
     table_.run.set_origin(v1::RUN_ORIGIN_IMPORTED);
     sheet_.WarnOfUnread();
+    WarnOfNamesakes();
     return std::move(table_);
   }
 
  private:
-  static ColumnNames DeviceNames() { return {"device", "serial", "device_id"}; }
+  static ColumnNames DeviceNames() { return {"device", "serial", "serial_number", "device_id"}; }
 
   void ReadRow(std::size_t row, v1::Reading& reading) {
     reading.set_device(sheet_.Name(row, device_));
@@ -210,6 +212,26 @@ class LongReader {
     if (sheet_.Flag(row, simulated_)) table_.run.set_simulated(true);
     NoteQuantity(row, reading.quantity());
     NoteDevice(row, reading.device());
+  }
+
+  void WarnOfNamesakes() const {
+    std::vector<std::size_t> rows;
+    for (std::size_t row = 0; const v1::Reading& reading : table_.readings) {
+      if (!reading.repeat() && !homes_.at(reading.device()).first->control()) rows.push_back(row);
+      ++row;
+    }
+    const auto key = [&](std::size_t row) {
+      const v1::Reading& r = table_.readings[row];
+      return std::tuple(r.stress_hours(), std::string_view(r.device()),
+                        std::string_view(r.quantity()), r.stage());
+    };
+    std::ranges::sort(rows, {}, key);
+    const auto twin = std::ranges::adjacent_find(rows, {}, key);
+    if (twin == rows.end()) return;
+    Warn(fmt::format(
+        "lines {} and {} have the same device and time; they count as readings of one "
+        "device, so if two devices share a name, rename one",
+        sheet_->line(std::min(twin[0], twin[1])), sheet_->line(std::max(twin[0], twin[1]))));
   }
 
   void NoteQuantity(std::size_t row, const std::string& name) {
@@ -240,11 +262,10 @@ class LongReader {
     const auto [home, is_new] = homes_.try_emplace(serial, cell, row);
     if (is_new) cell->add_devices()->set_serial(serial);
     if (home->second.first == cell) return;
-    sheet_->Refuse(
-        row, device_,
-        fmt::format("{} has another stress or cell on line {}; a device has one of each, "
-                    "so give devices that share a number names of their own",
-                    files::Quoted(serial), sheet_->line(home->second.second)));
+    sheet_->Refuse(row, device_,
+                   fmt::format("{} has another stress or cell on line {}; give each device its "
+                               "nominal stress on every row, and a name of its own",
+                               files::Quoted(serial), sheet_->line(home->second.second)));
   }
 
   Sheet sheet_;

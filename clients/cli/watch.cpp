@@ -6,7 +6,6 @@
 #include <thread>
 
 #include <fmt/core.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "clients/cli/commands.h"
@@ -66,17 +65,14 @@ class Screen {
   explicit Screen(std::FILE* out) : out_(out) {}
 
   void Draw(const std::string& text) {
-    winsize size{};
-    ioctl(fileno(out_), TIOCGWINSZ, &size);  // NOLINT(cppcoreguidelines-pro-type-vararg)
-    const std::size_t columns = size.ws_col > 0 ? size.ws_col : 100;
-    const std::size_t most_rows = size.ws_row > 2 ? size.ws_row - 1 : 50;
+    const auto [columns, height] = SizeOfTerminal(out_);
     std::string frame = rows_ > 0 ? fmt::format("\x1b[{}A", rows_) : "";
     rows_ = 0;
     for (std::size_t start = 0; start < text.size();) {
       const std::size_t end = text.find('\n', start);
       const std::string line = text.substr(start, end - start);
       const std::size_t rows = 1 + (WidthOf(line) / columns);
-      if (rows_ + rows > most_rows) break;
+      if (rows_ + rows >= height) break;
       // The space makes a line that exactly fills the width wrap, as it is counted to.
       frame += line + " \x1b[K\n";
       rows_ += rows;
@@ -132,6 +128,10 @@ v1::Run WatchRun(Daemon& daemon, const std::string& run, std::FILE* out, bool pa
       fmt::print(out, "{}", attention);
     }
     static_cast<void>(std::fflush(out));
+    for (const v1::Cell& cell : last.cells()) {
+      if (!patient && !cell.progress().problem().empty())
+        throw std::runtime_error(cell.progress().problem());
+    }
   };
   auto request = About<v1::WatchRunRequest>(run);
   OutlastRestarts(

@@ -12,7 +12,7 @@ namespace agelab::cli {
 void OutlastRestarts(const std::function<void()>& follow, const bool& connected);
 
 // Shows a run until it ends: on a terminal as a table that is redrawn, and otherwise line by line.
-// `patient` waits for a daemon that goes away, and puts every event in the lines.
+// `patient` waits out a held cell or a daemon that goes away, and puts every event in the lines.
 v1::Run WatchRun(Daemon& daemon, const std::string& run, std::FILE* out, bool patient);
 
 }  // namespace agelab::cli

@@ -27,12 +27,15 @@ class Driver final : public Source {
 
   Task<> Drive(int output, Bias bias) override {
     const auto& [source, sense, limit] = WordsFor(bias.force);
+    const Setup& setup = scpi_.session().setup();
     // All of it, every time: a power cycle or another user may have changed any setting.
     co_await scpi_.Send(
-        {fmt::format(":SOUR:FUNC {}", source), fmt::format(":SENS:FUNC \"{}\"", sense),
-         fmt::format(":SENS:{}:RANG:AUTO ON", sense), fmt::format(":SENS:{}:NPLC 1", sense),
-         fmt::format(":SOUR:{}:RANG:AUTO ON", source), fmt::format(":SOUR:{}:READ:BACK ON", source),
-         fmt::format(":SOUR:{} 0", source),
+        {setup.rear_terminals ? ":ROUT:TERM REAR" : ":ROUT:TERM FRON",
+         fmt::format(":SOUR:FUNC {}", source),
+         fmt::format(":SENS:{}:RSEN {}", sense, setup.four_wire ? "ON" : "OFF"),
+         fmt::format(":SENS:FUNC \"{}\"", sense), fmt::format(":SENS:{}:RANG:AUTO ON", sense),
+         fmt::format(":SENS:{}:NPLC 1", sense), fmt::format(":SOUR:{}:RANG:AUTO ON", source),
+         fmt::format(":SOUR:{}:READ:BACK ON", source), fmt::format(":SOUR:{} 0", source),
          fmt::format(":SOUR:{}:{} {}", source, limit, ScpiNumber(bias.compliance))});
     co_await SetLevel(output, bias);
     co_await scpi_.Send({":OUTP ON"}, Effect::kEnergises);

@@ -21,11 +21,14 @@ Task<> Scpi::Greet(Transport& wire) {
   const std::vector<std::string> fields = session_->Fields(identity, 1);
   std::string model = fields.size() > 1 ? fields[1] : "";
   for (char& c : model) c = static_cast<char>(std::toupper(static_cast<unsigned char>(c)));
-  if (std::ranges::count(greeting_.models, model) == 0) {
-    throw session_->Error(Fault::kWrongInstrument,
-                          fmt::format("it answers as \"{}\"; check its address and model in the "
-                                      "rack file",
-                                      Printable(identity)));
+  const std::string& serial = session_->setup().serial;
+  if (std::ranges::count(greeting_.models, model) == 0 ||
+      (!serial.empty() && (fields.size() < 3 || fields[2] != serial))) {
+    throw session_->Error(
+        Fault::kWrongInstrument,
+        fmt::format("it answers as \"{}\"; check its address, model and serial in the "
+                    "rack file",
+                    Printable(identity)));
   }
   if (greeting_.has_languages) {
     co_await wire.Write("*LANG?\n");

@@ -19,11 +19,12 @@ std::string_view WithoutSpaces(std::string_view text) {
 }  // namespace
 
 Session::Session(Scheduler& scheduler, std::unique_ptr<Transport> transport, std::string label,
-                 const EmergencyStop& stop)
+                 const EmergencyStop& stop, Setup setup)
     : scheduler_(scheduler),
       transport_(std::move(transport)),
       label_(std::move(label)),
       stop_(stop),
+      setup_(std::move(setup)),
       turn_(scheduler) {}
 
 Task<> Session::Run(Exchange exchange, Effect effect) {

@@ -26,6 +26,13 @@ struct EmergencyStop {
   bool in_force = false;
 };
 
+// What the rack file says of one instrument, beyond its model and address.
+struct Setup {
+  std::string serial;  // Empty: any.
+  bool rear_terminals = false;
+  bool four_wire = false;
+};
+
 // The one owner of an instrument's connection. It takes exchanges in turn, and after any fault
 // drops the connection, so that a late reply can never pass for the next one.
 class Session {
@@ -34,7 +41,7 @@ class Session {
 
   // `label` starts every error message.
   Session(Scheduler& scheduler, std::unique_ptr<Transport> transport, std::string label,
-          const EmergencyStop& stop);
+          const EmergencyStop& stop, Setup setup = {});
 
   // Runs first on each new connection, to check who is there and set up what readings rest on.
   void OnConnect(Exchange greeting) { greeting_ = std::move(greeting); }
@@ -50,6 +57,7 @@ class Session {
   [[nodiscard]] std::vector<std::string> Fields(std::string_view reply, std::size_t least,
                                                 char separator = ',') const;
 
+  [[nodiscard]] const Setup& setup() const { return setup_; }
   [[nodiscard]] Scheduler& scheduler() const { return scheduler_; }
 
  private:
@@ -57,6 +65,7 @@ class Session {
   std::unique_ptr<Transport> transport_;
   std::string label_;
   const EmergencyStop& stop_;
+  Setup setup_;
   Exchange greeting_;
   Mutex turn_;
 };

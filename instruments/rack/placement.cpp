@@ -239,9 +239,9 @@ std::vector<v1::Cell> Place(const v1::Plan& plan, const std::string& run_id, con
     const int cell = after_others.stuck_cell();
     problems.Add(
         files::Item("cells", cell),
-        fmt::format("there are more devices than sockets: none are left for these {}, as a "
-                    "chamber holds one climate and a board one cell; with `take_turns: "
-                    "true` the cells would run one after another",
+        fmt::format("no chamber has sockets left for these {} devices: a chamber holds one climate "
+                    "at a time, and a board one cell; with `take_turns: true` the cells "
+                    "would run one after another",
                     plan.cells(cell).devices()));
     problems.ThrowIfAny();
   }

@@ -72,7 +72,7 @@ class Checker {
                     fmt::format("there is no driver for {}; {}", Quoted(spec.model()),
                                 files::Suggestion(spec.model(), names)));
     } else {
-      CheckTemperatureRange(spec, *model, at);
+      CheckSuitsRole(spec, *model, at);
     }
     const Endpoint endpoint = EndpointOf(spec.resource(), at + ".resource");
     if (!problems_.empty()) return;
@@ -122,8 +122,13 @@ class Checker {
   }
 
  private:
-  void CheckTemperatureRange(const v1::Instrument& spec, const Model& model,
-                             const std::string& at) {
+  void CheckSuitsRole(const v1::Instrument& spec, const Model& model, const std::string& at) {
+    if (model.role != Role::kSmu && (spec.rear_terminals() || spec.four_wire())) {
+      problems_.Add(at, "only an SMU has rear_terminals or four_wire");
+    }
+    if (model.role == Role::kChamber && !spec.serial().empty()) {
+      problems_.Add(at + ".serial", "a chamber does not tell its serial");
+    }
     if (model.role != Role::kChamber) {
       if (spec.has_min_temp_c() || spec.has_max_temp_c() || spec.humid()) {
         problems_.Add(at, "only a chamber has a temperature range or humidity");

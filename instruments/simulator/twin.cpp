@@ -11,7 +11,9 @@ std::string TwinOf(const instruments::Rack& rack, const std::map<std::string, in
                    const v1::SimulatorLink& link) {
   YAML::Node twin = YAML::Load(rack.text);
   for (int i = 0; const v1::Instrument& instrument : rack.spec.instruments()) {
-    twin["instruments"][i++]["resource"] = LoopbackResource(ports.at(instrument.name()));
+    YAML::Node entry = twin["instruments"][i++];
+    entry["resource"] = LoopbackResource(ports.at(instrument.name()));
+    entry.remove("serial");
   }
   YAML::Node simulator = twin["simulator"];
   simulator["resource"] = link.resource();

@@ -60,9 +60,14 @@ void CheckCriterion(const v1::Criterion& criterion, const std::string& field,
                      ? fmt::format("say which quantity to judge: {}", fmt::join(names, ", "))
                      : fmt::format("{} is not measured; {}", Quoted(criterion.quantity()),
                                    Suggestion(criterion.quantity(), names)));
-  } else if (level != nullptr && !level->unit().empty() && level->unit() != quantity->unit()) {
-    problems.Add(field, fmt::format("the limit is in {}, but {} is in {}", Quoted(level->unit()),
-                                    Quoted(quantity->name()), Quoted(quantity->unit())));
+  } else if (level != nullptr && !ValueIn(*level, quantity->unit())) {
+    problems.Add(field,
+                 level->unit() == "1"
+                     ? "a percentage goes with of_initial or of_peak"
+                     : fmt::format("the limit is in {}, but {} is in {}", Quoted(level->unit()),
+                                   Quoted(quantity->name()), Quoted(quantity->unit())));
+  } else if (level == nullptr && quantity->unit().starts_with("dB")) {
+    problems.Add(field, "a percentage of decibels means nothing; give the limit as a level");
   }
   if (criterion.threshold_case() == v1::Criterion::THRESHOLD_NOT_SET) {
     problems.Add(field, "give one of of_initial, of_peak, shift, above and below");
@@ -96,6 +101,10 @@ void CheckAnalysis(const v1::Plan& plan, const std::vector<v1::Quantity>& quanti
   }
   if (plan.analysis().path() != v1::PATH_UNSPECIFIED && !plan.failure().empty()) {
     const v1::Criterion& first = plan.failure(0);
+    if (first.has_of_initial_pct() && plan.analysis().path() == v1::PATH_LINEAR_ORIGIN) {
+      problems.Add("analysis.path",
+                   "this path starts at zero, so its limit cannot be a percentage");
+    }
     if (first.has_of_peak_pct() || first.has_shift() || !first.where().empty()) {
       problems.Add("analysis.path",
                    "a path is carried to the first failure criterion, which must then be for all "

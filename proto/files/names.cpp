@@ -50,6 +50,7 @@ std::optional<std::string> NameProblem(std::string_view name) {
 
 std::optional<std::string> RunIdProblem(std::string_view id) {
   if (auto problem = NameProblem(id)) return problem;
+  if (id.starts_with('-')) return "the name of a run cannot start with \"-\"";
   if (id.find('/') != std::string_view::npos) return "the name of a run cannot contain \"/\"";
   return std::nullopt;
 }

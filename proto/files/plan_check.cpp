@@ -139,6 +139,8 @@ void CheckScreen(const v1::Plan& plan, Problems& problems) {
 
 void CompletePlan(v1::Plan& plan, Problems& problems) {
   ExpandMatrix(plan, problems);
+  const auto controls = std::ranges::count(plan.devices(), kControlCell, &v1::DevicePlan::cell);
+  if (!plan.has_controls() && controls > 0) plan.set_controls(static_cast<int>(controls));
   FillDefaults(plan);
   if (const auto problem = RunIdProblem(plan.name())) problems.Add("name", *problem);
   if (const auto problem = NoteProblem(plan.description())) problems.Add("description", *problem);

@@ -14,7 +14,7 @@ namespace {
 
 void AddDevicesFromTable(v1::Plan& plan, const std::string& text, Problems& problems) {
   const std::string& file = plan.devices_file();
-  const ColumnNames serial_names = {"serial", "device"};
+  const ColumnNames serial_names = {"serial", "serial_number", "device"};
   const Table table(DecodeText(text, file).text, file, {serial_names});
   if (std::cmp_greater(table.rows(), kMaxDevices)) {
     throw Refusal(file, 0, fmt::format("a plan has at most {} devices", kMaxDevices));
@@ -43,7 +43,7 @@ void AddDevicesFromTable(v1::Plan& plan, const std::string& text, Problems& prob
 CheckedPlan ReadPlan(const v1::PlanSource& source) {
   const v1::PlanFile& file = source.file();
   CheckedPlan checked{source.plan(), Problems(file.name().substr(0, 1000))};
-  auto& [plan, problems] = checked;
+  auto& [plan, problems, warnings] = checked;
   if (source.has_file()) ReadYaml(DecodeText(file.text(), file.name()).text, plan, problems);
   if (!plan.devices_file().empty()) {
     if (file.devices_text().empty()) {
@@ -53,7 +53,9 @@ CheckedPlan ReadPlan(const v1::PlanSource& source) {
     AddDevicesFromTable(plan, file.devices_text(), problems);
     plan.clear_devices_file();
   }
+  const int listed = plan.devices_size();
   CompletePlan(plan, problems);
+  warnings = WarningsOf(plan, listed);
   return checked;
 }
 

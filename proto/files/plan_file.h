@@ -10,6 +10,7 @@ namespace agelab::files {
 struct CheckedPlan {
   v1::Plan plan;      // Complete.
   Problems problems;  // Empty, and knows the lines for the checks against a rack.
+  std::vector<std::string> warnings;
 };
 
 // Throws Refusal.

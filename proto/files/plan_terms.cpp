@@ -56,6 +56,16 @@ std::string DefaultCellName(const v1::Condition& condition) {
   return name.empty() ? "all" : name;
 }
 
+std::optional<double> ValueIn(const v1::Level& level, const std::string& unit) {
+  if (level.unit().empty() || level.unit() == unit) return level.value();
+  for (const Dimension dimension : {Dimension::kCurrent, Dimension::kVoltage, Dimension::kPower}) {
+    const std::optional<double> value = Convert(level.value(), level.unit(), dimension);
+    const std::optional<double> one = Convert(1, unit, dimension);
+    if (value && one) return *value / *one;
+  }
+  return std::nullopt;
+}
+
 const v1::Level* LevelOf(const v1::Criterion& criterion) {
   if (criterion.has_shift()) return &criterion.shift();
   if (criterion.has_above()) return &criterion.above();

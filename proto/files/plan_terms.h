@@ -33,6 +33,9 @@ std::string DefaultCellName(const v1::Condition& condition);
 // Of a criterion with an absolute threshold or a shift. Null for a ratio.
 const v1::Level* LevelOf(const v1::Criterion& criterion);
 
+// The level in a quantity's own unit, such as "mW". Nothing if they are of different things.
+std::optional<double> ValueIn(const v1::Level& level, const std::string& unit);
+
 // The fraction of the time that current flows.
 inline double DutyOf(const v1::Condition& condition) {
   return condition.has_duty_pct() ? condition.duty_pct() / 100 : 1;

@@ -53,6 +53,7 @@ const DimensionInfo& InfoOf(Dimension dimension) {
        false,
        {{"h"},
         {"hr"},
+        {"hrs"},
         {"hour"},
         {"hours"},
         {"kh", 1e3},

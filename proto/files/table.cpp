@@ -96,7 +96,11 @@ Column ColumnOf(std::string_view heading) {
 }
 
 bool Matches(const Column& column, const ColumnNames& names) {
-  return std::ranges::any_of(names, [&](auto name) { return column.key == KeyOf(name); });
+  // "Time (h)" is "time_h".
+  return std::ranges::any_of(names, [&](auto name) {
+    return column.key == KeyOf(name) ||
+           (!column.key.empty() && column.key + KeyOf(column.unit) == KeyOf(name));
+  });
 }
 
 std::vector<std::string_view> Lacking(const std::vector<std::string_view>& fields,
@@ -170,7 +174,12 @@ Table::Table(std::string text, std::string file, const std::vector<ColumnNames>&
       }
       if (!not_here.empty()) continue;
       ReadHeader(fields, records.line());
-      while (records.Next(fields)) AddRow(fields, records.line());
+      semicolons_ = delimiter == ';';
+      // A table with one required column may be all text, and then has no row of units to tell
+      // apart.
+      for (bool first = required.size() > 1; records.Next(fields); first = false) {
+        if (!first || !ReadUnits(fields)) AddRow(fields, records.line());
+      }
       if (lines_.empty()) throw Refusal(file_, header_line_, "there are no rows under the header");
       DetectDecimalMark();
       return;
@@ -186,6 +195,19 @@ void Table::ReadHeader(const std::vector<std::string_view>& fields, int line) {
     throw Refusal(file_, line, fmt::format("there are over {} columns", kMaxColumns));
   }
   for (const std::string_view field : fields) columns_.push_back(ColumnOf(field));
+}
+
+bool Table::ReadUnits(const std::vector<std::string_view>& fields) {
+  const auto has_digit = [](std::string_view field) {
+    return field.find_first_of("0123456789") != kNpos;
+  };
+  if (fields.size() != columns_.size() || std::ranges::any_of(fields, has_digit)) return false;
+  for (std::size_t i = 0; std::string_view unit : fields) {
+    if (unit.starts_with('(') || unit.starts_with('[')) unit = unit.substr(1, unit.size() - 2);
+    Column& column = columns_[i++];
+    if (column.unit.empty() && unit != "-") column.unit = unit;
+  }
+  return true;
 }
 
 void Table::AddRow(std::vector<std::string_view>& fields, int line) {
@@ -249,19 +271,22 @@ std::optional<double> Table::Number(std::size_t row, int column,
                                     std::optional<Dimension> dimension) const {
   static constexpr std::array<std::string_view, 9> kNoValue = {"",     "na",   "n/a", "#n/a", "nan",
                                                                "null", "none", "-",   "--"};
-  const std::string_view text = Text(row, column);
+  std::string_view text = Text(row, column);
+  if (!dimension && text.size() > 1 && text.ends_with('%'))
+    text = Trim(text.substr(0, text.size() - 1));
+  // Where semicolons separate, a point often stands between thousands.
+  if (decimal_mark_ == DecimalMark::kDetect &&
+      text.find_first_of(semicolons_ ? ",." : ",") != kNpos) {
+    Refuse(row, column,
+           Quoted(text) + " may have a decimal mark or a thousands separator; say " +
+               "which mark the file has with --decimal comma or --decimal point");
+  }
   std::optional<double> number =
       decimal_mark_ == DecimalMark::kComma ? std::nullopt : ParseNumber(text);
   if (!number) {
     if (std::ranges::count(kNoValue, Lower(text)) > 0) return std::nullopt;
     const std::string plain = Normalised(text, decimal_mark_);
     number = ParseNumber(plain);
-    if (decimal_mark_ == DecimalMark::kDetect && text.find(',') != kNpos) {
-      Refuse(row, column,
-             Quoted(text) +
-                 " could have a decimal comma or a thousands separator; say which with " +
-                 "--decimal comma or --decimal point");
-    }
     if (!number && dimension) {
       try {
         return ParseQuantity(plain, *dimension);

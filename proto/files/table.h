@@ -53,12 +53,14 @@ class Table {
 
  private:
   void ReadHeader(const std::vector<std::string_view>& fields, int line);
+  bool ReadUnits(const std::vector<std::string_view>& fields);
   void AddRow(std::vector<std::string_view>& fields, int line);
   void DetectDecimalMark();
 
   std::string text_;
   std::string file_;
   DecimalMark decimal_mark_;
+  bool semicolons_ = false;
   int header_line_ = 0;
   std::vector<Column> columns_;
   std::vector<std::string_view> cells_;  // Into text_ or unescaped_, row by row.

@@ -96,7 +96,8 @@ int ToEnum(const std::string& text, const FieldDescriptor& field) {
 void StoreScalar(const std::string& text, Message& message, const FieldDescriptor& field) {
   using google::protobuf::Reflection;
   const auto store = [&](auto set, auto add, auto value) {
-    (message.GetReflection()->*(field.is_repeated() ? add : set))(&message, &field, value);
+    (message.GetReflection()->*(field.is_repeated() ? add : set))(&message, &field,
+                                                                  std::move(value));
   };
   switch (field.cpp_type()) {
     case FieldDescriptor::CPPTYPE_DOUBLE:

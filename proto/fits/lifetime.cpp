@@ -10,6 +10,7 @@
 #include "analysis/no_estimate.h"
 #include "proto/files/names.h"
 #include "proto/files/plan_check.h"
+#include "proto/files/plan_terms.h"
 #include "proto/fits/convert.h"
 #include "proto/fits/device_lives.h"
 #include "proto/fits/self_heating.h"
@@ -43,6 +44,13 @@ std::optional<v1::Criterion> PathCriterion(const v1::Run& run) {
   problems.ThrowIfAny();
   v1::Criterion criterion = plan.failure(0);
   if (criterion.quantity().empty()) criterion.set_quantity(run.quantities(0).name());
+  if (criterion.has_level()) {
+    const auto quantity =
+        std::ranges::find(run.quantities(), criterion.quantity(), &v1::Quantity::name);
+    criterion.mutable_level()->set_value(
+        files::ValueIn(criterion.level(), quantity->unit()).value_or(0));
+    criterion.mutable_level()->set_unit(quantity->unit());
+  }
   return criterion;
 }
 
@@ -150,7 +158,7 @@ void AddLife(v1::Lifetime& lifetime, const v1::Run& run, const analysis::LifeMod
     }
     std::ranges::copy(RecordsOf(cell, condition), std::back_inserter(pooled));
   }
-  if (pooled.empty()) throw NoEstimate("no device has enough readings yet");
+  if (pooled.empty()) throw NoEstimate("no device has readings that tell of its life");
   *lifetime.mutable_life() = FitLifeMessage(pooled, model, use);
   lifetime.mutable_warnings()->MergeFrom(lifetime.life().warnings());
 }

@@ -37,6 +37,20 @@ void AddDataWarnings(v1::Lifetime& lifetime, const v1::Run& run) {
         lifetime, [](const DeviceLife& d) { return d.basis() == v1::LIFE_BASIS_RUNNING; },
         "counted as still running, which understates a life far beyond the test");
   }
+  WarnOf(
+      lifetime, [](const DeviceLife& d) { return d.has_pseudo_hours() && !d.note().empty(); },
+      "badly described by this path");
+  for (const std::string& mode : run.plan().analysis().censored_modes()) {
+    const auto has_it = [&](const v1::Device& device) {
+      return device.assigned_mode() == mode ||
+             std::ranges::count(device.failures(), mode, &v1::Failure::mode) > 0;
+    };
+    if (std::ranges::none_of(run.cells(), [&](const v1::Cell& c) {
+          return std::ranges::any_of(c.devices(), has_it);
+        })) {
+      lifetime.add_warnings("no device has the censored mode " + mode);
+    }
+  }
   const auto far = std::ranges::count_if(lifetime.devices(), [](const DeviceLife& device) {
     return device.pseudo_hours() > kLongExtrapolation * device.last_hours();
   });
@@ -48,11 +62,12 @@ void AddDataWarnings(v1::Lifetime& lifetime, const v1::Run& run) {
   }
   for (const v1::Cell& cell : run.cells()) {
     const v1::CellProgress& progress = cell.progress();
-    if (progress.unverified_hours() <= 0.01 * progress.stress_hours()) continue;
+    const double uncounted = progress.unverified_hours() + progress.excursion_hours();
+    if (uncounted <= 0.01 * progress.stress_hours()) continue;
     lifetime.add_warnings(
         fmt::format("cell {} may have had {:.3g} h of stress that is not counted, so its lives may "
                     "be too short",
-                    cell.name(), progress.unverified_hours()));
+                    cell.name(), uncounted));
   }
 }
 

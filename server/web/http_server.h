@@ -6,8 +6,9 @@
 namespace agelab::web {
 
 // Answers GET /healthz from the loop that runs the interlocks, so an answer shows that loop to be
-// alive. Returns the address, with the port that was chosen if it was zero. Throws when it cannot
-// listen.
-Address ServeHttp(instruments::EventLoop& loop, const Address& address);
+// alive; it is a 503 while `can_store` says no. Returns the address, with the port that was chosen
+// if it was zero. Throws when it cannot listen.
+Address ServeHttp(instruments::EventLoop& loop, const Address& address,
+                  std::function<bool()> can_store);
 
 }  // namespace agelab::web

@@ -68,6 +68,27 @@ Webhook::Webhook(std::string url, storage::Store& store) : url_(std::move(url)),
   thread_ = std::jthread([this](const std::stop_token& stop) { Deliver(stop); });
 }
 
+void Webhook::PostUnstored(const v1::Alarm& alarm) {
+  const std::scoped_lock lock(mutex_);
+  unstored_.push_back(alarm);
+}
+
+bool Webhook::DeliverOne(const std::stop_token& stop) {
+  if (std::unique_lock lock(mutex_); !unstored_.empty()) {
+    const std::string body = BodyOf(unstored_.front());
+    lock.unlock();
+    Post(url_, body, stop);
+    lock.lock();
+    unstored_.pop_front();
+    return true;
+  }
+  const std::optional<v1::Alarm> alarm = store_.Read().FirstUndeliveredAlarm();
+  if (!alarm) return false;
+  Post(url_, BodyOf(*alarm), stop);
+  store_.Commit([&](storage::Transaction& writer) { writer.MarkDelivered(alarm->id()); });
+  return true;
+}
+
 void Webhook::Deliver(const std::stop_token& stop) {
   std::mutex mutex;
   std::unique_lock lock(mutex);
@@ -75,9 +96,7 @@ void Webhook::Deliver(const std::stop_token& stop) {
   for (auto back_off = kFirstRetry; !stop.stop_requested();) {
     auto rest = kFirstRetry;
     try {
-      if (const std::optional<v1::Alarm> alarm = store_.Read().FirstUndeliveredAlarm()) {
-        Post(url_, BodyOf(*alarm), stop);
-        store_.Commit([&](storage::Transaction& writer) { writer.MarkDelivered(alarm->id()); });
+      if (DeliverOne(stop)) {
         back_off = kFirstRetry;
         continue;
       }

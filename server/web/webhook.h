@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+#include <mutex>
 #include <string>
 #include <thread>
 
@@ -14,11 +16,17 @@ class Webhook {
   // Throws std::invalid_argument for a URL that is not http or https.
   Webhook(std::string url, storage::Store& store);
 
+  // For an alarm that the store has failed to take. From any thread.
+  void PostUnstored(const v1::Alarm& alarm);
+
  private:
+  bool DeliverOne(const std::stop_token& stop);
   void Deliver(const std::stop_token& stop);
 
   const std::string url_;
   storage::Store& store_;
+  std::mutex mutex_;
+  std::deque<v1::Alarm> unstored_;  // Guarded by mutex_.
   std::jthread thread_;
 };
 

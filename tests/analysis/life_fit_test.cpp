@@ -160,5 +160,14 @@ TEST(JunctionTemperature, IsThatOfTheIredStudy) {
   EXPECT_DOUBLE_EQ(JunctionTempC(100, 750, 1.25, 0.02), 118.75);
 }
 
+TEST(LifeFit, AVeryNarrowIntervalIsItsWidthTimesTheDensity) {
+  const std::vector exact = {LifeRecord::Failed(500), LifeRecord::Failed(1000),
+                             LifeRecord::Failed(2000)};
+  std::vector narrow = exact;
+  narrow[1].upper_hours += std::ldexp(1, -23);
+  EXPECT_NEAR(FitLife(narrow, {}, {}).loglik, FitLife(exact, {}, {}).loglik - (23 * std::log(2)),
+              1e-7);
+}
+
 }  // namespace
 }  // namespace agelab::analysis

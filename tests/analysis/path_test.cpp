@@ -79,5 +79,16 @@ TEST(PseudoLives, RefuseAPathThatCannotSuitTheReadings) {
               HasSubstr("never passes through 70"));
 }
 
+TEST(PseudoLives, SayWhenTheReadingsContradictThePath) {
+  const std::vector<DeviceReadings> devices = {
+      {"sudden", {{0, 1}, {100, 0.99}, {200, 0.98}, {300, 1e-4}}},
+      {"late", {{0, 1}, {100, 0.99}, {200, 0.99}, {300, 0.99}, {400, 0.99}, {500, 0.69}}},
+      {"smooth", Fading()}};
+  const auto lives = PseudoLives(devices, Path::kSqrtExponential, {0.7});
+  EXPECT_THAT(lives[0].note, HasSubstr("still good at 200 h"));
+  EXPECT_THAT(lives[1].note, HasSubstr("had failed by 500 h"));
+  EXPECT_EQ(lives[2].note, "");
+}
+
 }  // namespace
 }  // namespace agelab::analysis

@@ -65,7 +65,7 @@ class Drivers : public testing::Test {
     script.replies["*IDN?"] = {identity};
     script.replies["SYST:ERR?"] = {"+0,\"No error\""};
     driver = FindModel(model)->make_driver(std::make_unique<Session>(
-        scheduler, std::make_unique<ScriptedTransport>(script), "unit", stop));
+        scheduler, std::make_unique<ScriptedTransport>(script), "unit", stop, setup));
     return dynamic_cast<Role&>(*driver);
   }
 
@@ -108,6 +108,7 @@ class Drivers : public testing::Test {
   JumpingClock clock;
   Scheduler scheduler{loop, clock};
   EmergencyStop stop;
+  instruments::Setup setup;
   Script script;
   std::unique_ptr<Instrument> driver;
 };
@@ -214,6 +215,15 @@ TEST_F(Drivers, AChamberReportsItsStateAndItsRefusals) {
   EXPECT_TRUE(status.alarm);
   script.replies["MODE,STANDBY\r"] = {"NA:PROTECT ON"};
   EXPECT_THAT(ErrorOf([&] { Do(chamber.Standby()); }), HasSubstr("remote protection"));
+}
+
+TEST_F(Drivers, AnSmuIsTheOneNamedAndIsToldItsTerminalsEveryTime) {
+  setup = {.serial = "04451269", .rear_terminals = true, .four_wire = true};
+  Do(Keithley().Drive(1, {Force::kCurrent, 0.02, 2}));
+  EXPECT_LT(PlaceOf(":ROUT:TERM REAR"), PlaceOf(":OUTP ON"));
+  EXPECT_LT(PlaceOf(":SENS:VOLT:RSEN ON"), PlaceOf(":OUTP ON"));
+  setup.serial = "04451270";
+  EXPECT_THAT(ErrorOf([&] { Get(Keithley().Identify()); }), HasSubstr("model and serial"));
 }
 
 }  // namespace

@@ -102,5 +102,15 @@ TEST(Devices, ProblemsPointIntoTheirOwnFile) {
             "parts.csv:5: \"a\" is used twice");
 }
 
+TEST(Plan, WarnsOfWhatIsAllowedButHardlyMeant) {
+  EXPECT_THAT(PlanOf(kPlan).warnings, IsEmpty());
+  EXPECT_THAT(PlanOf(Edited(kPlan, "100 h", "1.000 h")).warnings,
+              ElementsAre(HasSubstr("beyond the end")));
+  EXPECT_THAT(PlanOf(std::string(kPlan) + "devices: [a]\nanalysis: {stresses: rh}").warnings,
+              ElementsAre(HasSubstr("has humidity, which no two"), HasSubstr("only 1 of the 3")));
+  EXPECT_THAT(PlanOf(WithCells(kTwoCells), "serial\na\n").warnings,
+              ElementsAre(HasSubstr("without use.temperature"), HasSubstr("beyond the end")));
+}
+
 }  // namespace
 }  // namespace agelab::files

@@ -89,6 +89,7 @@ TEST(Table, GivesTheSameNumbersHoweverItWasSaved) {
            "device\thours\n# paused here\na\t.5\ndevice\thours\nb\t1 200\n",
            "\"device\",\"hours\",,\n\"a,\"\"x\"\"\",\"5E-1\",,\nb,\"1,200.0\",,\n",
            "device|Hours (min)\na|30\nb|72000\n",
+           "device,hours\n,[min]\na,30\nb,72000\n",
            "device,hours\na,30 min\nb,1200 h\n",
        }) {
     EXPECT_THAT(HoursIn(text), ElementsAre(0.5, 1200)) << text;
@@ -104,6 +105,7 @@ TEST(Table, NamesThePlaceOfWhatItCannotRead) {
   EXPECT_THAT(refusal("device,hours,Hours\na,1,5\n"), HasSubstr("columns 2 and 3 both"));
   EXPECT_THAT(refusal("device,hours (V)\na,1\n"), HasSubstr("\"V\" is no unit"));
   EXPECT_THAT(refusal("device;hours\na;1,200\n"), HasSubstr("--decimal comma"));
+  EXPECT_THAT(refusal("device;hours\na;1.200\n"), HasSubstr("--decimal comma"));
   EXPECT_THAT(HoursIn("device;hours\na;1,200\n", DecimalMark::kComma), ElementsAre(1.2));
   EXPECT_THAT(HoursIn("device;hours\na;1,200\n", DecimalMark::kPoint), ElementsAre(1200));
 }

@@ -135,7 +135,11 @@ void AnySchedule() {
     bench.RunFor(Pick(8), 1 + Pick(120));
   }
   MendAll(bench, runs);
-  bench.RunToEnd();
+  // A device that was broken just before its readout asks for one more look at the wiring.
+  for (int cell = 0; cell < 6; ++cell) {
+    bench.RunToEnd();
+    bench.AcknowledgeAll();
+  }
 
   for (const std::string& line : bench.trace) RC_LOG() << line << "; ";
   const v1::Ledger ledger = bench.world().Ledger();

@@ -95,7 +95,7 @@ TEST_F(Running, HumidityComesAndGoesWithoutCondensation) {
 
 TEST_F(Running, AnExcursionIsNotStressAndItsAlarmClearsItself) {
   Start();
-  oven().Disturb(-10, 6);
+  oven().Disturb(-10, 4);
   bench.RunFor(3);
   EXPECT_THAT(bench.ActiveAlarms(), ElementsAre(v1::ALARM_KIND_EXCURSION));
   ExpectWholeRun();
@@ -103,6 +103,7 @@ TEST_F(Running, AnExcursionIsNotStressAndItsAlarmClearsItself) {
   EXPECT_LE(100, TrueHours());
   EXPECT_LE(TrueHours(), 100 + bench.progress().unverified_hours());
   EXPECT_LT(bench.progress().unverified_hours(), 1.2);
+  EXPECT_NEAR(bench.progress().excursion_hours(), 3.5, 0.1);
 }
 
 TEST_F(Running, AToleranceMayBeOneSided) {
@@ -322,6 +323,46 @@ TEST_F(Running, ACancelEndsOnlyWhenAllIsOffUnlessForced) {
   bench.Command([](Lab& lab, const Moment& now) { lab.Cancel("trial", true, now); });
   bench.RunFor(1);
   EXPECT_EQ(bench.run().state(), v1::RUN_STATE_CANCELLED);
+}
+
+TEST_F(Running, AForcedCancelStillStopsAChamberThatAnswers) {
+  Start();
+  bench.SetDead("psu", true);
+  bench.RunFor(1);
+  bench.Command([](Lab& lab, const Moment& now) { lab.Cancel("trial", true, now); });
+  bench.RunFor(1);
+  EXPECT_EQ(bench.run().state(), v1::RUN_STATE_CANCELLED);
+  EXPECT_FALSE(oven().controls().running);
+}
+
+TEST_F(Running, AnExcursionThatLastsLatches) {
+  Start();
+  oven().Disturb(4, 20);
+  bench.RunFor(8);
+  ExpectLatched(v1::ALARM_KIND_CHAMBER);
+}
+
+TEST_F(Running, AChamberThatWillNotCoolDoesNotKeepBiasOnForEver) {
+  Start();
+  bench.Command([](Lab& lab, const Moment& now) { lab.Pause("trial", now); });
+  oven().Disturb(60, 20);
+  bench.RunFor(7);
+  EXPECT_THAT(bench.ActiveAlarms(), ElementsAre(v1::ALARM_KIND_CHAMBER));
+  EXPECT_FALSE(bench.IsOn("A"));
+}
+
+TEST_F(Running, DevicesThatAllBreakAtOnceFailOnlyAfterAnOperatorHasLooked) {
+  Start();
+  for (const char* socket : {"A-1", "A-2", "A-3"}) {
+    bench.world().BreakDevice(socket, simulator::Device::Circuit::kOpen);
+  }
+  bench.RunFor(50);
+  EXPECT_THAT(bench.ActiveAlarms(), ElementsAre(v1::ALARM_KIND_WIRING));
+  EXPECT_EQ(bench.progress().failed(), 0);
+  bench.AcknowledgeAll();
+  bench.RunToEnd();
+  EXPECT_EQ(bench.run().state(), v1::RUN_STATE_COMPLETED);
+  EXPECT_EQ(bench.progress().failed(), 3);
 }
 
 }  // namespace

@@ -73,7 +73,7 @@ TEST_F(Storage, OneBadWriteInAGroupFailsAlone) {
   Create(store, "a");
   std::promise<void> all_queued;
   store.Submit([gate = all_queued.get_future().share()](Transaction&) { gate.wait(); },
-               [](auto) {});
+               [](const std::exception_ptr&) {});
   std::vector<bool> stored;
   for (const int readout : {1, 1, 2}) {
     store.Submit(Adding(readout, readout),

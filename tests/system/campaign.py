@@ -23,7 +23,8 @@ from harness import EXAMPLES, Daemon, Simulator, true_stress_hours, until
 # Each makes the study's plan a few times shorter, and keeps all its kinds of step.
 SHORTENED = {
     "ired": [(r"duration: \d+ h", "duration: 2000 h"), (r"devices: \d+", "devices: 4")],
-    "photodiode": [(r"devices_file.*", ""), (r", where: .*}}", "}"), (r"duration: \d{4} h", "duration: 900 h, devices: 6")],
+    "photodiode": [(r"devices_file.*", ""), (r", where: .*}}", "}"),
+                   (r"duration: \d{4} h", "duration: 900 h, devices: 6")],
     "led-humidity": [(r"devices: 15", "devices: 3"), (r"duration: 504 h", "duration: 72 h")],
     "optocoupler": [(r"duration: 5000 h", "duration: 800 h"), (r"devices: 14", "devices: 4")],
 }

@@ -1,4 +1,7 @@
+import json
+import threading
 from contextlib import ExitStack
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from harness import PLAN, Daemon, Simulator, until
@@ -39,3 +42,23 @@ def daemon(tmp_path):
     started = Daemon(tmp_path)
     yield started
     started.stop()
+
+
+class Hook(BaseHTTPRequestHandler):
+    def do_POST(self):
+        self.server.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+        self.send_response(503 if len(self.server.posts) <= self.server.refusals else 204)
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def webhook():
+    """Keeps what is posted to its `url` in `posts`, and turns the first `refusals` down."""
+    with HTTPServer(("127.0.0.1", 0), Hook) as server:
+        server.url, server.posts, server.refusals = f"http://127.0.0.1:{server.server_port}/", [], 0
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()

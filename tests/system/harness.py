@@ -1,6 +1,7 @@
 """Starts the real programs on loopback, and talks to them as users and other programs do."""
 
 import csv
+import http.client
 import importlib
 import io
 import json
@@ -195,6 +196,12 @@ class Daemon(Program):
         path = self.folder / "plan.yaml"
         path.write_text(plan)
         return self.json("submit", path, *options)
+
+    def http_health(self):
+        address = self.log.read_text().split("HTTP on ")[-1].split()[0]
+        with closing(http.client.HTTPConnection(address)) as connection:
+            connection.request("GET", "/healthz")
+            return connection.getresponse().status
 
     def sql(self, query, *values):
         uri = f"file:{self.folder}/data/agelab.db?mode=ro"

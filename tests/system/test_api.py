@@ -1,7 +1,6 @@
 """The API and the daemon as a client that we did not write finds them."""
 
 import subprocess
-import urllib.request
 
 import grpc
 import pytest
@@ -29,9 +28,7 @@ def test_health_and_reflection(daemon):
 
 def test_health_over_http(tmp_path):
     daemon = Daemon(tmp_path, "--http", "127.0.0.1:0")
-    address = daemon.log.read_text().split("HTTP on ")[1].split()[0]
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    assert opener.open(f"http://{address}/healthz").read() == b"ok\n"
+    assert daemon.http_health() == 200
     daemon.stop()
 
 

@@ -1,7 +1,7 @@
 """Tables in and out, and the command line's contract."""
 
 import pytest
-from harness import EXAMPLES, PLAN, agelab, agelab_json, edited, rows
+from harness import EXAMPLES, PLAN, ROOT, agelab, agelab_json, edited, rows
 
 LONG = """\
 device,hours,value,temp_c
@@ -99,3 +99,22 @@ def test_an_unreachable_daemon_is_named_with_what_to_check(write):
     plan = write(PLAN, "plan.yaml")
     assert "give --rack FILE" in agelab("plan", "check", plan, status=1).stderr
     assert "A-1..A-4" in agelab("plan", "check", plan, "--rack", EXAMPLES / "ired/rack.yaml").stdout
+
+
+def test_a_threshold_may_be_in_another_unit_than_the_file(write):
+    table = write("Serial Number,Time (h),Value (mW)\na,0,10\na,100,9\n")
+    for threshold in ("7", "7mW", "0.007 W", "70%"):
+        fit = agelab_json("fit", "degradation", table, "--path", "linear", "--threshold", threshold)
+        assert fit["devices"][0]["pseudo_hours"] == pytest.approx(300)
+
+
+def test_devices_that_may_share_a_name_are_pointed_out(write):
+    done = agelab("import", write("device,hours,value\na,0,10\na,100,9\na,0,20\n"), "--preview")
+    assert "lines 2 and 4 have the same device and time" in done.stderr
+
+
+def test_the_samples_in_the_manual_work_together(write):
+    plan, rack = (write((ROOT / f"docs/{name}.md").read_text().split("```yaml\n")[1].split("```")[0], f"{name}.yaml")
+                  for name in ("plans", "racks"))
+    done = agelab("plan", "check", plan, "--rack", rack, "--devices")
+    assert "85C-50mA-10" in done.stdout and not done.stderr

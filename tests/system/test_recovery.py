@@ -49,12 +49,14 @@ def test_a_power_cut_of_the_whole_lab(stressing):
     check_finishes_truthfully(simulator, daemon)
 
 
-def test_a_database_that_cannot_be_written_loses_nothing(stressing):
-    simulator, daemon = stressing()
+def test_a_database_that_cannot_be_written_is_told_of_and_loses_nothing(stressing, webhook):
+    simulator, daemon = stressing(daemon_options=("--webhook", webhook.url, "--http", "127.0.0.1:0"))
     resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (0, resource.RLIM_INFINITY))
     simulator.resume()
     until(lambda: simulator.ask("psu-1", "OUTP? (@2)") == "0")
     assert daemon.progress("trial")["readouts"] == 2
+    assert until(lambda: webhook.posts)[0]["alarm"]["kind"] == "ALARM_KIND_STORAGE"
+    assert daemon.http_health() == 503
     resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
     until(lambda: "storage" in [alarm["kind"] for alarm in daemon.json("alarms", "--all")["alarms"]])
     check_finishes_truthfully(simulator, daemon)

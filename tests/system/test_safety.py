@@ -1,11 +1,9 @@
 """Interlocks, stops and alarms, against the simulator's instruments."""
 
-import json
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
+import subprocess
 
 import pytest
-from harness import EXAMPLES, PLAN, edited, until
+from harness import BIN, EXAMPLES, PLAN, edited, until
 
 
 def is_off(simulator):
@@ -98,29 +96,66 @@ def test_a_failure_is_confirmed_by_a_second_reading(stressing):
     assert daemon.sql("SELECT DISTINCT device, readout FROM v_readings WHERE repeat") == [("hot-3", 3)]
 
 
-def test_alarms_are_streamed_and_posted_until_they_are_taken(stressing):
-    posts = []
+def test_alarms_are_streamed_and_posted_until_they_are_taken(stressing, webhook):
+    webhook.refusals = 2
+    simulator, daemon = stressing(edited(PLAN, "every: 4 h", "every: 1 h"), daemon_options=("--webhook", webhook.url))
+    stream = daemon.call("SafetyService.WatchAlarms")
+    assert next(stream)["alarms"] == []
+    simulator.fault("EXCURSION", "oven-1", hours=5, size=-10)
+    simulator.resume()
+    cleared = next(alarm for news in stream for alarm in news["alarms"] if "clear_time" in alarm)
+    assert cleared["kind"] == "ALARM_KIND_EXCURSION"
+    until(lambda: daemon.sql("SELECT delivered FROM alarms") == [(1,)])
+    assert [post["alarm"]["id"] for post in webhook.posts] == ["1"] * 3
+    assert "outside the tolerance for 125 °C" in webhook.posts[0]["text"]
 
-    class Hook(BaseHTTPRequestHandler):
-        def do_POST(self):
-            posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(503 if len(posts) < 3 else 204)
-            self.end_headers()
 
-        def log_message(self, *_):
-            pass
+def test_an_emergency_stop_outlives_a_daemon_that_is_killed_in_the_middle_of_it(stressing, tmp_path):
+    rack = tmp_path / "rack.yaml"
+    rack.write_text(edited((EXAMPLES / "ired/rack.yaml").read_text(), "name: psu-8,", "name: psu-8, timeout: 10 min,"))
+    simulator, daemon = stressing(rack=rack)
+    simulator.fault("HANG", "psu-8", hours=1000)
+    stopping = subprocess.Popen([BIN / "agelab", "--server", daemon.address, "stop", "--now"], stderr=subprocess.PIPE)
+    daemon.wait_for_alarm("EMERGENCY_STOP")
+    daemon.kill()
+    stopping.communicate()
+    daemon.restart()
+    until(lambda: is_off(simulator))
+    assert daemon.submit(PLAN, "--run", "late")["state"] == daemon.json("runs", "trial")["state"] == "paused"
 
-    with HTTPServer(("127.0.0.1", 0), Hook) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        plan = edited(PLAN, "every: 4 h", "every: 1 h")
-        simulator, daemon = stressing(plan, daemon_options=("--webhook", f"http://127.0.0.1:{server.server_port}/"))
-        stream = daemon.call("SafetyService.WatchAlarms")
-        assert next(stream)["alarms"] == []
-        simulator.fault("EXCURSION", "oven-1", hours=5, size=-10)
-        simulator.resume()
-        cleared = next(alarm for news in stream for alarm in news["alarms"] if "clear_time" in alarm)
-        assert cleared["kind"] == "ALARM_KIND_EXCURSION"
-        until(lambda: daemon.sql("SELECT delivered FROM alarms") == [(1,)])
-        server.shutdown()
-    assert [post["alarm"]["id"] for post in posts] == ["1"] * 3
-    assert "outside the tolerance for 125 °C" in posts[0]["text"]
+
+def test_a_dead_scanner_that_no_run_needs_holds_nothing(start_lab):
+    simulator, daemon = start_lab()
+    simulator.fault("DROP_LINK", "light-4", hours=1e5)
+    daemon.submit(PLAN)
+    assert daemon.wait_for_end("trial")["cells"][0]["progress"]["readouts"] == 5
+
+
+def test_a_compliance_that_is_too_low_fails_no_device(start_lab):
+    _, daemon = start_lab()
+    daemon.submit(edited(PLAN, "1.7 V", "1.1 V"))
+    assert "4 of 4 devices read as open or shorted before any stress" in daemon.wait_for_alarm("WIRING")["message"]
+    assert daemon.sql("SELECT * FROM v_failures") == []
+
+
+@pytest.mark.parametrize("study, stress, readout, fault, failures", [
+    ("optocoupler", "current: 20 mA", "ctr: {current: 10 mA, voltage: 5 V}", "DEAD_DETECTOR", []),
+    ("photodiode", "voltage: 5 V", "dark_current: {voltage: 5 V}", "OPEN_DEVICE", [("hot-2", "open")]),
+])
+def test_each_kind_of_part_tells_a_dead_detector_from_a_dead_device(stressing, study, stress, readout, fault, failures):
+    simulator, daemon = stressing(f"""
+name: trial
+part:
+  kind: {study}
+  ratings: {{current: 60 mA, forward_voltage: 1.75 V, reverse_voltage: 30 V, reverse_current: 50 mA,
+             temperature: 135 °C}}
+cells: [{{name: hot, temperature: 60 °C, {stress}, devices: 3, duration: 300 h}}]
+monitor: {{every: 24 h}}
+readout: {{every: 100 h, temperature: 25 °C, {readout}}}
+failure: {{of_initial: {50 if study == "optocoupler" else 1000} %}}
+""", study=study)
+    simulator.fault(fault, "A-2")
+    simulator.resume()
+    daemon.wait_for_end("trial")
+    assert daemon.sql("SELECT device, mode FROM v_failures") == failures
+    assert [alarm["kind"] for alarm in daemon.alarms()] == ([] if failures else ["ALARM_KIND_BENCH_FAULT"])

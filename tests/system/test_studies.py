@@ -48,8 +48,8 @@ def test_ired(tmp_path, open_data):
     offline = agelab_json("fit", "degradation", tmp_path / "out.csv", "--quantity", "power",
                           "--path", "sqrt_exponential", "--threshold", "50%")
     assert offline["simulated"]
-    assert ([cell["median_hours"] for cell in offline["cells"]]
-            == pytest.approx([cell["median_hours"] for cell in result["cells"]]))
+    assert ({cell["cell"]: cell["median_hours"] for cell in offline["cells"]}
+            == pytest.approx({cell["cell"]: cell["median_hours"] for cell in result["cells"]}))
 
 
 @slow

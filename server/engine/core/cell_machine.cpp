@@ -18,7 +18,6 @@ using namespace std::chrono_literals;
 constexpr Duration kFirstRetry = 10s;
 constexpr Duration kLongestRetry = 10min;
 constexpr int kRelapsesBeforeInterlock = 3;
-constexpr std::size_t kDevicesPerStep = 20;
 
 }  // namespace
 
@@ -90,7 +89,7 @@ std::optional<Step> CellMachine::Work(const ChamberControl& chamber, bool small,
   }
   if (held_since_) {
     if (now.mono < retry_at_) return std::nullopt;
-    return Probe{this, InstrumentsOf(live_.run, cell_, rack_)};
+    return Probe{this, InstrumentsOf(live_.run, cell_, rack_), BoardsOf(live_.run, cell_, rack_)};
   }
   if (open_string_) return Inspect{this, open_string_->targets, open_string_->bias};
   if (progress_.task().confirmed()) return CarryOutTask{this};
@@ -99,7 +98,7 @@ std::optional<Step> CellMachine::Work(const ChamberControl& chamber, bool small,
   if (wanted == Need::kHands && (!plan().readout().has_bench() || progress_.has_task())) {
     return std::nullopt;
   }
-  return NextReadOut(small ? 1 : kDevicesPerStep);
+  return NextReadOut(small);
 }
 
 Instant CellMachine::NextDeadline(const Moment& now) const {
@@ -167,6 +166,22 @@ void CellMachine::OnFault(const std::string& message, const Moment& now) {
   retry_at_ = now.mono + back_off_;
   back_off_ = std::min(2 * back_off_, kLongestRetry);
   isolated_ = false;
+}
+
+// A failure cannot be taken back, so one that a loose cable explains better waits for an operator.
+bool CellMachine::DoubtsWiring(std::size_t broken, std::size_t seen, const Moment& now) {
+  const bool all_at_once = broken >= kTooManyAtOnce && broken == seen;
+  const bool from_the_start = broken > 0 && progress_.readouts() == 0;
+  if (progress_.wiring_checked() || (!all_at_once && !from_the_start)) return false;
+  progress_.set_wiring_checked(true);
+  Save();
+  journal_.Raise(v1::ALARM_KIND_WIRING, scope(),
+                 fmt::format("{} of {} devices read as open or shorted{}; check cables, contacts, "
+                             "polarity and the part's ratings. If they still do after you "
+                             "acknowledge, they have failed",
+                             broken, seen, from_the_start ? " before any stress" : " at once"),
+                 now);
+  return true;
 }
 
 void CellMachine::OnInterrupted() {

@@ -12,6 +12,9 @@
 
 namespace agelab::engine {
 
+// So many devices do not break in the same instant.
+inline constexpr std::size_t kTooManyAtOnce = 3;
+
 // A run that is not over.
 struct LiveRun {
   v1::Run run;
@@ -99,6 +102,7 @@ class CellMachine {
   [[nodiscard]] bool IsFinished() const;
   void RecordFailure(v1::Device& device, const v1::Failure& failure, const Moment& now);
   void Release(const Moment& now);
+  bool DoubtsWiring(std::size_t broken, std::size_t seen, const Moment& now);
 
   // In cell_stress.cpp.
   [[nodiscard]] double StageHours() const;
@@ -114,7 +118,7 @@ class CellMachine {
 
   // In cell_readout.cpp.
   void MakeReadoutDue(const Moment& now);
-  std::optional<Step> NextReadOut(std::size_t most);
+  std::optional<Step> NextReadOut(bool brief);
   void Record(const Target& target, const DeviceReadout& readout, const Moment& now);
   void FinishReadout(const Moment& now);
 

@@ -30,18 +30,21 @@ void CellMachine::JoinReadoutIfNear(const Moment& now) {
   if (HoursLeftInPeriod() <= 0.1 * spacing) MakeReadoutDue(now);
 }
 
-std::optional<Step> CellMachine::NextReadOut(std::size_t most) {
+// A step is one board, so that a cable that is off shows as all of its devices being open.
+std::optional<Step> CellMachine::NextReadOut(bool brief) {
+  constexpr std::size_t kMostInAStep = 20;
   const bool by_hand = plan().readout().has_bench();
   std::vector<Target> targets;
   bool last = true;
   for (v1::Device& device : *cell_.mutable_devices()) {
     if (!IsUnread(cell_, device)) continue;
     const std::string& socket = by_hand ? device.bench_socket() : device.socket();
-    if (socket.empty() || targets.size() == most) {
-      last = false;
-    } else {
-      targets.push_back({&device, rack_.FindSeat(socket)});
-    }
+    const instruments::Seat seat = rack_.FindSeat(socket);
+    const bool full = targets.size() == kMostInAStep ||
+                      (targets.size() >= kTooManyAtOnce && seat.board != targets.back().seat.board);
+    last &= !socket.empty() && !full;
+    if (full) break;
+    if (!socket.empty()) targets.push_back({&device, seat});
   }
   if (targets.empty()) return std::nullopt;
   for (v1::Cell& other : *live_.run.mutable_cells()) {
@@ -50,7 +53,7 @@ std::optional<Step> CellMachine::NextReadOut(std::size_t most) {
       targets.push_back({&device, rack_.FindSeat(device.socket()), true});
     }
   }
-  return ReadOut{this, std::move(targets)};
+  return ReadOut{this, std::move(targets), brief};
 }
 
 void CellMachine::Record(const Target& target, const DeviceReadout& readout, const Moment& now) {
@@ -62,6 +65,14 @@ void CellMachine::Record(const Target& target, const DeviceReadout& readout, con
       if (std::ranges::count(first, failure.mode(), &v1::Failure::mode) == 0) continue;
       RecordFailure(device, failure, now);
     }
+  }
+  if (target.control && !live_.judge.NewFailures(plan(), cell_, device, readout.first).empty()) {
+    journal_.Raise(
+        v1::ALARM_KIND_BENCH_FAULT, scope(),
+        fmt::format("the control {} meets a failure criterion, so the bench has drifted; "
+                    "failures found in this readout are in doubt",
+                    device.serial()),
+        now);
   }
   device.set_readouts(target.control ? device.readouts() + 1 : progress_.readouts() + 1);
   journal_.Save(live_.run, device);
@@ -95,21 +106,19 @@ void CellMachine::Record(const Target& target, const DeviceReadout& readout, con
 
 void CellMachine::OnReadOut(const ReadOut& step, std::span<const DeviceReadout> readouts,
                             const Moment& now) {
-  const auto own = std::ranges::count(step.targets, false, &Target::control);
-  const auto broken = std::ranges::count_if(
-      readouts, [](const DeviceReadout& readout) { return !readout.first.circuit.empty(); });
-  if (own >= 3 && broken >= own) {
-    OnFault("every device that was read seems open or shorted; check the leads of " +
-                step.targets.front().seat.board->spec.drive().meter(),
-            now);
-    return;
+  std::size_t own = 0;
+  std::size_t broken = 0;
+  for (; own < readouts.size() && !step.targets[own].control; ++own) {
+    if (!readouts[own].first.circuit.empty()) ++broken;
   }
+  if (DoubtsWiring(broken, own, now)) return;
   relapses_ = 0;
   for (std::size_t i = 0; i < readouts.size(); ++i) Record(step.targets[i], readouts[i], now);
 }
 
 void CellMachine::FinishReadout(const Moment& now) {
   progress_.clear_readout_due_time();
+  progress_.set_wiring_checked(false);
   progress_.set_readouts(progress_.readouts() + 1);
   // From where the cell is, so readouts that were passed are not made up for.
   const double from = std::max(progress_.stress_hours(), progress_.next_readout_hours());

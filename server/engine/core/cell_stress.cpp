@@ -13,9 +13,6 @@ namespace {
 using Kind = FeedVerdict::Kind;
 using namespace std::chrono_literals;
 
-// So many devices do not break in the same instant: a cable has come off.
-constexpr std::size_t kTooManyAtOnce = 3;
-
 }  // namespace
 
 double CellMachine::StageHours() const {
@@ -105,6 +102,8 @@ double CellMachine::Accrue(bool good, const Moment& now) {
     }
   } else if (good || !watched || progress_.in_tolerance()) {
     progress_.set_unverified_hours(progress_.unverified_hours() + hours);
+  } else if (need() == Need::kStress && !chamber_within_) {
+    progress_.set_excursion_hours(progress_.excursion_hours() + hours);
   }
   if (!watched) {
     const std::string message =
@@ -199,9 +198,7 @@ void CellMachine::OnObserved(const ObserveCell& step, std::span<const FeedReadin
   if (!Confirmed(verdicts)) return;
   doubts_.reset();
   check_wanted_ = false;
-  if (broken >= kTooManyAtOnce && broken == live) {
-    verdicts = {{Kind::kOffLevel, "all its devices read as broken at once; check the cables"}};
-  }
+  if (DoubtsWiring(broken, live, now)) return;
 
   const auto worst = std::ranges::min_element(verdicts, {}, [](const FeedVerdict& verdict) {
     return std::pair(verdict.kind == Kind::kGood, verdict.kind);
@@ -214,6 +211,7 @@ void CellMachine::OnObserved(const ObserveCell& step, std::span<const FeedReadin
   const double unseen_hours = Accrue(fed && chamber_within_, now);
   if (fed && chamber_within_) {
     relapses_ = 0;
+    progress_.set_wiring_checked(false);
     Summarise(verdicts, StageHours() - before);
   }
   for (const FeedVerdict& verdict : verdicts) {
@@ -233,10 +231,8 @@ void CellMachine::OnObserved(const ObserveCell& step, std::span<const FeedReadin
 void CellMachine::OnInspected(std::span<const Target> open, const Moment& now) {
   const std::optional<OpenString> string = std::exchange(open_string_, std::nullopt);
   if (!string) return;
-  if (open.empty() || (open.size() >= kTooManyAtOnce && open.size() == string->targets.size())) {
-    OnFault(string->message, now);
-    return;
-  }
+  if (open.empty()) OnFault(string->message, now);
+  if (DoubtsWiring(open.size(), string->targets.size(), now)) return;
   for (const Target& target : open) {
     RecordBreak(*target.device, files::kOpen, StageHours(), StageHours() + string->unseen_hours,
                 now);

@@ -21,6 +21,11 @@ constexpr double kAboveDewPointC = 6;
 constexpr double kHarmlessDewPointC = 15;
 constexpr double kHandlingC = 25;
 
+std::string Describe(const Climate& climate) {
+  return fmt::format("{:g} °C{}", climate.temp_c,
+                     climate.rh_pct ? fmt::format(" and {:g} %RH", *climate.rh_pct) : "");
+}
+
 }  // namespace
 
 double DewPointC(double temp_c, double rh_pct) {
@@ -33,7 +38,7 @@ double DewPointC(double temp_c, double rh_pct) {
 void ChamberControl::Steer(const Goal& goal, double trip_c, const Moment& now) {
   if (goal.kind != goal_.kind || goal.aim.setting != goal_.aim.setting) {
     at_temperature_since_.reset();
-    settling_since_ = now.mono;
+    astray_since_.reset();
     was_within_ = false;
     journal_.Clear(v1::ALARM_KIND_EXCURSION, scope(), now);
   }
@@ -82,10 +87,9 @@ void ChamberControl::OnStatus(const instruments::ChamberStatus& status, const Mo
   if (temp_c < std::min(spec_.min_temp_c(), 0.0) - 30 || temp_c > spec_.max_temp_c() + 100 ||
       rh_pct < 0 || rh_pct > 110) {
     silences_ = std::max(silences_, kTriesBeforeInterlock);
-    OnStatusFault(
-        fmt::format("{} reads {:g} °C{}, which cannot be true; check its sensors", spec_.name(),
-                    temp_c, status.actual.rh_pct ? fmt::format(" and {:g} %RH", rh_pct) : ""),
-        now);
+    OnStatusFault(fmt::format("{} reads {}, which cannot be true; check its sensors", spec_.name(),
+                              Describe(status.actual)),
+                  now);
     return;
   }
   if (status_ && status_->setting && !status.setting && !last_sent_ &&
@@ -105,32 +109,34 @@ void ChamberControl::OnStatus(const instruments::ChamberStatus& status, const Mo
     journal_.Raise(v1::ALARM_KIND_CHAMBER, scope(),
                    spec_.name() + " reports an alarm; see its panel", now);
   }
-  WatchTolerance(now);
+  WatchTolerance(status.actual, now);
   if (status.setting == Wanted() && status.limit_c < trip_c_ + 0.05) last_sent_.reset();
 }
 
-void ChamberControl::WatchTolerance(const Moment& now) {
-  if (!status_ || goal_.kind != Goal::Kind::kHold) return;
+void ChamberControl::WatchTolerance(const instruments::Climate& actual, const Moment& now) {
+  if (goal_.kind == Goal::Kind::kStandby) return;
   const Aim& aim = goal_.aim;
-  if (!AtTemperature(aim)) {
+  const bool holding = goal_.kind == Goal::Kind::kHold;
+  if (!holding || !AtTemperature(aim)) {
     at_temperature_since_.reset();
   } else if (!at_temperature_since_) {
     at_temperature_since_ = now.mono;
   }
-  if (IsWithin(aim)) {
+  if (holding ? IsWithin(aim) : IsCool()) {
     // Air that only swings through the band on its way is no excursion when it leaves again.
-    was_within_ |= IsReady(aim);
-    settling_since_ = now.mono;
+    was_within_ |= holding && IsReady(aim);
+    astray_since_.reset();
     journal_.Clear(v1::ALARM_KIND_EXCURSION, scope(), now);
-  } else if (was_within_ || now.mono - settling_since_ > aim.timeout + aim.soak) {
-    const auto [temp_c, rh_pct] = status_->actual;
-    journal_.Raise(
-        v1::ALARM_KIND_EXCURSION, scope(),
-        fmt::format("{} is at {:g} °C{}, outside the tolerance for {:g} °C{}", spec_.name(), temp_c,
-                    rh_pct ? fmt::format(" and {:g} %RH", *rh_pct) : "", aim.setting.temp_c,
-                    aim.setting.rh_pct ? fmt::format(" and {:g} %RH", *aim.setting.rh_pct) : ""),
-        now);
+    return;
   }
+  const std::string state = fmt::format(
+      "{} is at {}, {}", spec_.name(), Describe(actual),
+      holding ? "outside the tolerance for " + Describe(aim.setting) : "and should be cooling");
+  if (was_within_) journal_.Raise(v1::ALARM_KIND_EXCURSION, scope(), state, now);
+  if (!astray_since_) astray_since_ = now.mono;
+  if (now.mono - *astray_since_ <= aim.timeout + aim.soak) return;
+  journal_.Raise(v1::ALARM_KIND_CHAMBER, scope(),
+                 state + "; it has had longer than settling.timeout to get there", now);
 }
 
 void ChamberControl::OnStatusFault(const std::string& message, const Moment& now) {

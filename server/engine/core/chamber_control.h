@@ -17,7 +17,7 @@ struct Goal {
     kHold,
   };
   Kind kind = Kind::kStandby;
-  Aim aim;  // For kHold.
+  Aim aim;  // For kCool, only its timeout.
 };
 
 // No climate means standby.
@@ -64,7 +64,7 @@ class ChamberControl {
   [[nodiscard]] std::optional<instruments::Climate> Wanted() const;
   [[nodiscard]] bool AtTemperature(const Aim& aim) const;
   [[nodiscard]] bool SoakedFor(Duration soak) const;
-  void WatchTolerance(const Moment& now);
+  void WatchTolerance(const instruments::Climate& actual, const Moment& now);
 
   const v1::Instrument& spec_;
   Journal& journal_;
@@ -75,7 +75,7 @@ class ChamberControl {
   bool distrusted_ = true;
   Instant observed_at_;
   std::optional<Instant> at_temperature_since_;
-  Instant settling_since_;
+  std::optional<Instant> astray_since_;
   bool was_within_ = false;
 
   int silences_ = 0;

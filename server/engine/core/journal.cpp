@@ -8,7 +8,8 @@ namespace {
 Scope ScopeOf(const v1::Alarm& alarm) { return {alarm.chamber(), alarm.run(), alarm.cell()}; }
 
 bool IsInterlock(v1::AlarmKind kind) {
-  return kind >= v1::ALARM_KIND_EMERGENCY_STOP && kind <= v1::ALARM_KIND_REPEATED_FAULT;
+  return (kind >= v1::ALARM_KIND_EMERGENCY_STOP && kind <= v1::ALARM_KIND_REPEATED_FAULT) ||
+         kind == v1::ALARM_KIND_WIRING;
 }
 
 }  // namespace

@@ -54,6 +54,15 @@ const Judge::History* Judge::Find(const v1::Device& device, v1::Stage stage,
 }
 
 void Judge::Grade(const v1::Device& device, Measurement& measurement) const {
+  constexpr double kVanished = 0.005;
+  constexpr double kLeastCtr = 1e-3;
+  for (v1::Reading& reading : measurement.readings) {
+    if (reading.quantity() != files::kCtr || reading.quality() != v1::QUALITY_GOOD) continue;
+    const History* past = Find(device, v1::STAGE_AGING, files::kCtr);
+    const bool vanished = reading.value() < kVanished * (past == nullptr ? kLeastCtr : past->last);
+    if (vanished && measurement.circuit.empty()) reading.set_quality(v1::QUALITY_NO_SIGNAL);
+  }
+
   const auto power = std::ranges::find(measurement.readings, files::kPower, &v1::Reading::quantity);
   if (power == measurement.readings.end() || !power->has_value()) return;
   const History* light = Find(device, v1::STAGE_AGING, files::kPower);
@@ -62,7 +71,7 @@ void Judge::Grade(const v1::Device& device, Measurement& measurement) const {
   if (light == nullptr || volts == nullptr || !now) return;
   // No junction loses all its light at once and keeps its voltage.
   const bool dark =
-      power->quality() == v1::QUALITY_NO_SIGNAL || power->value() < 0.005 * light->last;
+      power->quality() == v1::QUALITY_NO_SIGNAL || power->value() < kVanished * light->last;
   if (!dark) return;
   const bool conducts_as_before = std::abs(*now - volts->last) < 0.15 * volts->last;
   power->set_quality(conducts_as_before ? v1::QUALITY_NO_SIGNAL : v1::QUALITY_GOOD);

@@ -59,8 +59,20 @@ Lab::Lab(const instruments::Rack& rack, Journal& journal) : rack_(rack), journal
 
 std::vector<std::string> Lab::Chambers() const {
   std::vector<std::string> names;
+  names.reserve(zones_.size());
   for (const auto& [name, zone] : zones_) names.push_back(name);
   return names;
+}
+
+std::vector<const instruments::Board*> Lab::BoardsInUse() const {
+  std::vector<const instruments::Board*> boards;
+  for (const auto& [id, live] : runs_) {
+    for (const v1::Cell& cell : live.run.cells()) {
+      if (!live.stranded.empty() || !cell.progress().admitted() || IsOver(cell)) continue;
+      std::ranges::copy(BoardsOf(live.run, cell, rack_), std::back_inserter(boards));
+    }
+  }
+  return boards;
 }
 
 Lab::Queue Lab::QueueOf(const std::string& chamber, const Moment& now, const LiveRun* extra) const {

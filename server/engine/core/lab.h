@@ -35,6 +35,7 @@ class Lab {
   [[nodiscard]] bool Has(const std::string& run) const { return runs_.contains(run); }
 
   [[nodiscard]] std::vector<std::string> Chambers() const;
+  [[nodiscard]] std::vector<const instruments::Board*> BoardsInUse() const;
   // Not to be called while a step of that chamber is under way.
   Step Next(const std::string& chamber, const Moment& now);
   [[nodiscard]] std::size_t CellsIn(const std::string& chamber) const {

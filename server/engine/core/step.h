@@ -59,12 +59,14 @@ struct Inspect {
 struct ReadOut {
   CellMachine* cell;
   std::vector<Target> targets;
+  bool brief = false;  // Other cells need their checks: stop after the first sound device.
 };
 
 // Sees whether the instruments of a held cell answer again.
 struct Probe {
   CellMachine* cell;
   std::vector<std::string> instruments;
+  std::vector<const instruments::Board*> boards;
 };
 
 // The cell's task is confirmed. In a simulation the devices have yet to be moved.

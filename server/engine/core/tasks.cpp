@@ -47,8 +47,8 @@ v1::OperatorTask Loading(const v1::Run& run, const v1::Cell& cell, const Rack& r
     }
   }
   for (const std::string& socket : cell.linked_sockets()) AddMove(task, "", "", socket);
-  task.set_summary(fmt::format("load its devices into {}, and take out those of finished cells",
-                               cell.chamber()));
+  task.set_summary(fmt::format(
+      "load its devices into {}, and take out any that no started cell has", cell.chamber()));
   task.set_confirmed(!cell.progress().confirm_loading());
   return task;
 }

@@ -59,7 +59,11 @@ Goal Zone::ChooseGoal(const Moment& now) const {
   };
   const CellMachine& first = *std::ranges::min_element(cells_, {}, rank);
   const Need need = std::get<Need>(rank(first));
-  if (need == Need::kHands || need == Need::kRest) return {Goal::Kind::kCool};
+  if (std::ranges::all_of(cells_, [](const CellMachine& c) { return c.live().abandoned; }))
+    return {};
+  if (need == Need::kHands || need == Need::kRest) {
+    return {Goal::Kind::kCool, {.timeout = first.aim().timeout}};
+  }
   return {Goal::Kind::kHold, first.aim()};
 }
 
@@ -69,8 +73,8 @@ bool Zone::MayStayBiased(const CellMachine& cell) const {
     return goal_.kind == Goal::Kind::kHold && goal_.aim.setting == cell.aim().setting;
   }
   // An orderly stop cools under bias, so that no damage anneals out before the next readout.
-  return cell.need() == Need::kRest && goal_.kind == Goal::Kind::kCool && !chamber_.IsCool() &&
-         std::ranges::any_of(cell.cell().devices(), IsLive);
+  return cell.need() == Need::kRest && !cell.live().abandoned && goal_.kind == Goal::Kind::kCool &&
+         !chamber_.IsCool() && std::ranges::any_of(cell.cell().devices(), IsLive);
 }
 
 Step Zone::StartRound() {
@@ -180,12 +184,15 @@ bool Zone::IsAtRest(const CellMachine& cell) const {
 bool Zone::RetireOne(const Moment& now) {
   const auto leaving = std::ranges::find_if(cells_, [&](const CellMachine& cell) {
     const bool paused = cell.live().run.state() == v1::RUN_STATE_PAUSED;
-    return !paused && (IsAtRest(cell) || (cell.live().abandoned && cell.held_since()) ||
-                       (cell.live().abandoned && cell.IsSafe() && tripped()));
+    // A forced cancel gives up on whatever does not answer, but on nothing that does.
+    const bool given_up = cell.live().abandoned && (cell.IsSafe() || cell.held_since()) &&
+                          (goal_.kind != Goal::Kind::kStandby || chamber_.InStandby() ||
+                           !chamber_.status() || tripped());
+    return !paused && (IsAtRest(cell) || given_up);
   });
   if (leaving == cells_.end()) return false;
   const bool cancelled = leaving->live().run.state() == v1::RUN_STATE_CANCELLING;
-  if (!IsAtRest(*leaving)) {
+  if (!leaving->IsSafe() || (goal_.kind == Goal::Kind::kStandby && !chamber_.InStandby())) {
     leaving->Log(v1::EVENT_KIND_CANCELLED, "its instruments may still be on; check them by hand",
                  now);
   }

@@ -113,7 +113,8 @@ Task<> ChamberRunner::Try(const ReadOut& step) {
 
   std::vector<DeviceReadout> readouts;
   for (const Target& target : step.targets) {
-    if (plant_.stopping) break;
+    const bool one_was_sound = !readouts.empty() && readouts.back().first.circuit.empty();
+    if (plant_.stopping || (step.brief && one_was_sound && !target.control)) break;
     readouts.push_back(co_await ReadDevice(plant_.rig, *step.cell, target));
     // A stop in the middle of a reading leaves it dark, which says nothing of the device.
     if (plant_.rig.stop().in_force) throw InstrumentError(Fault::kInhibited, "stopped");
@@ -124,6 +125,7 @@ Task<> ChamberRunner::Try(const ReadOut& step) {
 Task<> ChamberRunner::Try(const Probe& step) {
   RequireCommitted();
   co_await RequireAnswers(step.instruments);
+  co_await plant_.rig.FreeMeters(step.boards);
   step.cell->OnProbed(Now());
 }
 

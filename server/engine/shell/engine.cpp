@@ -91,6 +91,7 @@ Engine::Engine(instruments::EventLoop& loop, storage::Store& store, instruments:
       settled_(scheduler_) {
   rig_.stop().in_force = journal_.emergency_stop();
   for (const auto& [sequence, id] : store.Read().RunIds({}, true)) AdoptStored(id);
+  for (const instruments::Board* board : lab_.BoardsInUse()) rig_.Doubt(*board);
   for (const std::string& chamber : lab_.Chambers()) runners_.emplace_back(plant_, chamber);
   loop_.OnStopSignal([this] {
     spdlog::info("stopping");
@@ -133,9 +134,9 @@ void Engine::Run() {
 }
 
 void Engine::Call(const std::function<Task<>()>& work) {
-  if (const std::scoped_lock lock(calls_mutex_); refusing_calls_) {
-    throw Stopping();
-  } else {
+  {
+    const std::scoped_lock lock(calls_mutex_);
+    if (refusing_calls_) throw Stopping();
     ++calls_;
   }
   const auto outcome = std::make_shared<std::promise<void>>();
@@ -152,6 +153,8 @@ void Engine::Call(const std::function<Task<>()>& work) {
 
 Task<> Engine::Publish() {
   rig_.stop().in_force = journal_.emergency_stop();
+  if (journal_.emergency_stop()) lab_.PauseAll(Now());  // Also a run that has come since.
+
   WakeAll();
   if (!co_await recorder_.Flush()) {
     throw storage::StorageError(
@@ -183,6 +186,7 @@ v1::CheckPlanResponse Engine::Check(const v1::CheckPlanRequest& request) {
       return AsTask(
           [&] { *response.mutable_run() = lab_.Prepare(draft, checked.problems, Now()); });
     });
+    response.mutable_warnings()->Add(checked.warnings.begin(), checked.warnings.end());
     WarnOfCalibration(response, rack_);
   } catch (const files::Refusal& refusal) {
     for (const auto& [file, line, field, message] : refusal.problems()) {
@@ -296,16 +300,23 @@ void Engine::Acknowledge(std::int64_t alarm, const std::string& note) {
   Command([&] { lab_.Acknowledge(alarm, note, Now()); });
 }
 
-// The one command that acts first and records afterwards.
+// Neither waits for the other: a slow disk must not delay the stop, and a silent instrument must
+// not delay the record that keeps the rack off after a restart.
 Task<> Engine::EmergencyStop(v1::StopAllResponse& response) {
   rig_.stop().in_force = true;
   response.set_alarm_id(
       journal_.Raise(v1::ALARM_KIND_EMERGENCY_STOP, {}, "emergency stop", Now()).id());
   for (const std::string& run : lab_.PauseAll(Now())) response.add_runs(run);
-  for (const std::string& failure : co_await rig_.SwitchEverythingOff())
-    response.add_failures(failure);
-  WakeAll();
-  co_await recorder_.Flush();
+  const auto switch_off = [&]() -> Task<> {
+    for (const std::string& failure : co_await rig_.SwitchEverythingOff())
+      response.add_failures(failure);
+    WakeAll();
+  };
+  const auto record = [&]() -> Task<> { co_await recorder_.Flush(); };
+  std::vector<Task<>> both;
+  both.push_back(switch_off());
+  both.push_back(record());
+  co_await scheduler_.All(std::move(both));
 }
 
 v1::StopAllResponse Engine::StopAll(bool now) {

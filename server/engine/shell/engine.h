@@ -29,6 +29,9 @@ class Engine {
   // Until SIGINT or SIGTERM, and everything is switched off.
   void Run();
 
+  // Only for the thread that calls Run.
+  Recorder& recorder() { return recorder_; }
+
   // The time of records, which on a simulated rack is simulated.
   UtcTime Utc();
 

@@ -20,6 +20,8 @@ constexpr auto kForwardSettling = 20ms;
 constexpr auto kReverseSettling = 200ms;
 // A detector that gives less has seen nothing.
 constexpr double kLeastSignalVolts = 50e-6;
+constexpr double kContinuityAmps = 10e-6;
+constexpr double kContinuityVolts = 3;
 
 bool ShowsOpen(const IvPoint& point, const Bias& bias) {
   return point.in_compliance && point.amps.value_or(bias.level) < bias.level / 2;
@@ -183,7 +185,15 @@ class Meters {
     co_await Off(meter);
     if (point.amps) *point.amps *= sign;
     if (point.in_compliance) measurement.circuit = files::kShort;
-    Add(measurement, files::kDarkCurrent, point.amps, point.in_compliance);
+    // An open photodiode has the best dark current of all, so it is also tried forwards.
+    if (photodiode && !point.in_compliance) {
+      const Bias forward{instruments::Force::kCurrent,
+                         std::min(kContinuityAmps, plan_.part().ratings().reverse_current_a()),
+                         kContinuityVolts};
+      if (ShowsOpen(co_await Apply(meter, forward), forward)) measurement.circuit = files::kOpen;
+      co_await Off(meter);
+    }
+    Add(measurement, files::kDarkCurrent, point.amps, !measurement.circuit.empty());
   }
 
   Rig& rig_;

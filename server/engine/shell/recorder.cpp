@@ -35,6 +35,16 @@ instruments::Task<> Recorder::Commit(storage::Store::Write write) {
   if (error) std::rethrow_exception(error);
 }
 
+void Recorder::TellUnstored() {
+  for (const storage::Changes& changes : unsaved_) {
+    for (const auto& [id, alarm] : changes.alarms) {
+      if (id <= last_told_ || !tell_unstored_) continue;
+      last_told_ = id;
+      tell_unstored_(alarm);
+    }
+  }
+}
+
 instruments::Task<bool> Recorder::Flush() {
   const instruments::Mutex::Guard turn = co_await turn_.Lock();
   while (true) {
@@ -49,8 +59,12 @@ instruments::Task<bool> Recorder::Flush() {
       });
     } catch (const storage::StorageError& error) {
       journal_.Raise(v1::ALARM_KIND_STORAGE, {}, error.what(), NowOf(scheduler_));
+      TellUnstored();
+      // Once more after the first failure, to take that alarm from the journal too.
+      if (!std::exchange(failing_, true)) continue;
       co_return false;
     }
+    failing_ = false;
     unsaved_.clear();
     // Clearing the alarm is itself a change, but only when there was one.
     if (!journal_.Clear(v1::ALARM_KIND_STORAGE, {}, NowOf(scheduler_))) co_return true;

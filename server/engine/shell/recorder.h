@@ -19,15 +19,26 @@ class Recorder {
   // dropped: the next call tries it all again.
   instruments::Task<bool> Flush();
 
+  // Is told of each new alarm that a commit has failed to store.
+  void OnUnstoredAlarm(std::function<void(const v1::Alarm&)> tell) {
+    tell_unstored_ = std::move(tell);
+  }
+  [[nodiscard]] bool failing() const { return failing_; }
+
   // Throws what the write or the commit threw.
   instruments::Task<> Commit(storage::Store::Write write);
 
  private:
+  void TellUnstored();
+
   instruments::Scheduler& scheduler_;
   storage::Store& store_;
   Journal& journal_;
   instruments::Mutex turn_;
   std::vector<storage::Changes> unsaved_;
+  bool failing_ = false;
+  std::function<void(const v1::Alarm&)> tell_unstored_;
+  std::int64_t last_told_ = 0;
 };
 
 inline Moment NowOf(const instruments::Scheduler& scheduler) {

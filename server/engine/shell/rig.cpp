@@ -23,6 +23,14 @@ Rig::Route SenseRoute(const Seat& seat) {
   return {sense.meter(), sense.scanner(), seat.socket->sense_channel};
 }
 
+// One for each wiring that the board has.
+std::vector<Rig::Route> RoutesOf(const Board& board) {
+  const Seat seat{&board, &board.sockets.front()};
+  std::vector routes = {DriveRoute(seat), DetectorRoute(seat), SenseRoute(seat)};
+  std::erase_if(routes, [](const Rig::Route& route) { return route.channel == 0; });
+  return routes;
+}
+
 Task<> NoteFailure(Task<> task, std::vector<std::string>& failures) {
   try {
     co_await task;
@@ -50,8 +58,9 @@ Rig::Route DetectorRoute(const Seat& seat) {
 Rig::Rig(instruments::Scheduler& scheduler, const instruments::Rack& rack)
     : scheduler_(scheduler), rack_(rack) {
   for (const auto& [name, instrument] : rack.instruments) {
-    drivers_[name] = instruments::Connect(scheduler, name, *instrument.model, instrument.endpoint,
-                                          instrument.timeout, stop_);
+    drivers_[name] = instruments::Connect(
+        scheduler, name, *instrument.model, instrument.endpoint, instrument.timeout, stop_,
+        {instrument.spec.serial(), instrument.spec.rear_terminals(), instrument.spec.four_wire()});
   }
   for (const Board& board : rack.boards) {
     for (const instruments::Socket& socket : board.sockets) {
@@ -60,10 +69,15 @@ Rig::Rig(instruments::Scheduler& scheduler, const instruments::Rack& rack)
         if (route.channel == 0) continue;
         turns_.try_emplace(route.meter, scheduler);
         channels_[{route.meter, route.scanner}].push_back(route.channel);
-        in_doubt_.emplace(route.meter, route.scanner);
+        relays_[{route.meter, route.scanner}] = Relays::kUnseen;
       }
     }
   }
+}
+
+void Rig::Doubt(const Board& board) {
+  for (const Route& route : RoutesOf(board))
+    relays_.at({route.meter, route.scanner}) = Relays::kInDoubt;
 }
 
 Task<std::vector<std::string>> Rig::Together(std::vector<Task<>> tasks) {
@@ -137,18 +151,39 @@ Task<> Rig::MeterOff(const std::string& meter) {
 
 // The caller has the meter's turn.
 Task<> Rig::Clear(const Link& link) {
-  if (!in_doubt_.contains(link)) co_return;
+  if (relays_.at(link) == Relays::kOpen) co_return;
   co_await MeterOff(link.first);
   co_await Get<instruments::Scanner>(link.second).Open(channels_.at(link));
-  in_doubt_.erase(link);
+  relays_.at(link) = Relays::kOpen;
+}
+
+// The caller has the meter's turn.
+Task<> Rig::FreeMeter(const std::string& meter) {
+  for (auto& [link, relays] : relays_) {
+    if (link.first != meter || relays == Relays::kOpen || relays == Relays::kOutOfReach) continue;
+    try {
+      co_await Clear(link);
+    } catch (const InstrumentError&) {
+      if (relays == Relays::kInDoubt) throw;
+      relays = Relays::kOutOfReach;
+    }
+  }
+}
+
+Task<> Rig::FreeMeters(std::span<const Board* const> boards) {
+  for (const Board* board : boards) {
+    for (const Route& route : RoutesOf(*board)) {
+      const instruments::Mutex::Guard turn = co_await turns_.at(route.meter).Lock();
+      co_await FreeMeter(route.meter);
+    }
+  }
 }
 
 Task<> Rig::Isolate(std::span<const Board* const> boards) {
   for (const Board* board : boards) {
-    const Seat seat{board, &board->sockets.front()};
-    for (const Route& route : std::vector{DriveRoute(seat), DetectorRoute(seat)}) {
+    for (const Route& route : RoutesOf(*board)) {
       const Link link(route.meter, route.scanner);
-      if (!in_doubt_.contains(link)) continue;
+      if (relays_.at(link) == Relays::kOpen) continue;
       const instruments::Mutex::Guard turn = co_await turns_.at(route.meter).Lock();
       co_await Clear(link);
     }
@@ -161,12 +196,11 @@ Task<Rig::Connection> Rig::Connect(std::vector<Route> routes) {
   Connection connection{std::move(routes)};
   for (const Route& route : connection.routes) {
     connection.turns.push_back(co_await turns_.at(route.meter).Lock());
-    for (const auto& [link, channels] : channels_) {
-      if (link.first == route.meter) co_await Clear(link);
-    }
+    co_await FreeMeter(route.meter);
+    co_await Clear({route.meter, route.scanner});
   }
   for (const Route& route : connection.routes) {
-    in_doubt_.emplace(route.meter, route.scanner);
+    relays_.at({route.meter, route.scanner}) = Relays::kInDoubt;
     co_await Get<instruments::Scanner>(route.scanner).Close(route.channel);
   }
   co_await scheduler_.Sleep(kRelaySettling);
@@ -177,7 +211,7 @@ Task<> Rig::Disconnect(Connection connection) {
   for (const Route& route : connection.routes) co_await MeterOff(route.meter);
   for (const Route& route : connection.routes) {
     co_await Get<instruments::Scanner>(route.scanner).Open({route.channel});
-    in_doubt_.erase({route.meter, route.scanner});
+    relays_.at({route.meter, route.scanner}) = Relays::kOpen;
   }
 }
 

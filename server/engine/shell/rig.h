@@ -2,7 +2,6 @@
 
 #include <map>
 #include <memory>
-#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -54,6 +53,11 @@ class Rig {
   Task<std::vector<FeedReading>> Observe(std::span<const Feed> feeds);
   Task<> Isolate(std::span<const instruments::Board* const> boards);
 
+  // Opens every relay that may still join the boards' meters to some other socket.
+  Task<> FreeMeters(std::span<const instruments::Board* const> boards);
+  // An earlier process was using this board, and may have left a relay closed.
+  void Doubt(const instruments::Board& board);
+
   Task<Connection> Connect(std::vector<Route> routes);
   Task<> Disconnect(Connection connection);
 
@@ -61,12 +65,19 @@ class Rig {
   Task<std::vector<std::string>> SwitchEverythingOff();
 
  private:
+  enum class Relays : std::uint8_t {
+    kOpen,
+    kUnseen,      // Nothing says that one is closed. They are opened if the scanner answers.
+    kOutOfReach,  // It did not. That holds up only those who need this scanner.
+    kInDoubt,     // One may be closed, and the meter on. Nobody may use the meter.
+  };
   using Link = std::pair<std::string, std::string>;  // Meter and scanner.
 
   Task<std::vector<std::string>> Together(std::vector<Task<>> tasks);
   Task<> FeedOff(const Feed& feed);
   Task<> MeterOff(const std::string& meter);
   Task<> Clear(const Link& link);
+  Task<> FreeMeter(const std::string& meter);
 
   instruments::Scheduler& scheduler_;
   const instruments::Rack& rack_;
@@ -74,7 +85,7 @@ class Rig {
   std::map<std::string, std::unique_ptr<instruments::Instrument>> drivers_;
   std::map<std::string, instruments::Mutex> turns_;  // By meter.
   std::map<Link, std::vector<int>> channels_;
-  std::set<Link> in_doubt_;  // A relay may be closed, and the meter on. At the start, all are.
+  std::map<Link, Relays> relays_;
 };
 
 Rig::Route DriveRoute(const instruments::Seat& seat);
