@@ -53,7 +53,7 @@ void Post(const std::string& url, const std::string& body, const std::stop_token
   if (const CURLcode code = curl_easy_perform(curl.get()); code != CURLE_OK) {
     throw std::runtime_error(curl_easy_strerror(code));
   }
-  long status = 0;  // NOLINT(google-runtime-int): as libcurl has it.
+  long status = 0;
   curl_easy_getinfo(curl.get(), CURLINFO_RESPONSE_CODE, &status);
   if (status / 100 != 2) throw std::runtime_error(fmt::format("it answers with status {}", status));
 }
