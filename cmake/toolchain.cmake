@@ -30,8 +30,9 @@ endif()
 add_link_options(LINKER:--as-needed)
 
 if(AGELAB_SANITIZE)
+  # Unoptimised, since compiling costs more here than the tests do.
   # NDEBUG must agree with the system's gRPC and Abseil, so checks come from libstdc++ instead.
-  add_compile_options(-O1 -gline-tables-only -fno-omit-frame-pointer -fsanitize=address,undefined
+  add_compile_options(-O0 -gline-tables-only -fno-omit-frame-pointer -fsanitize=address,undefined
                       -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()
