@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <csignal>
 #include <cstdlib>
 #include <filesystem>
@@ -102,7 +103,7 @@ Outcome RunStudy(const Arguments& arguments, const fs::path& study) {
     std::vector<std::string> warnings;
     *request.mutable_plan() = files::LoadPlanFile(study / "plan.yaml", warnings);
     request.set_run_id(FreeName(daemon, arguments.study));
-    fmt::print(stderr, "{}\n", daemon.Call(request).plan().description());
+    PrintProse(stderr, daemon.Call(request).plan().description());
     WatchRun(daemon, request.run_id(), stderr, false);
     outcome.run = daemon.Call(About<v1::GetRunRequest>(request.run_id()));
     outcome.lifetime = daemon.Call(About<v1::EstimateLifetimeRequest>(request.run_id()));
@@ -157,10 +158,12 @@ void Demo(const Arguments& arguments) {
       fmt::print("The screen rejected {} devices; the simulator had given {} a flaw.\n", rejected,
                  std::ranges::count_if(ledger.devices(), &v1::DeviceLedger::infant));
     }
-    fmt::print("By the simulator's ledger, stress hours are right to {:.2g} %, and {}.\n",
-               100 * stress_error,
-               ledger.abuse().empty() ? "no device or relay was abused"
-                                      : fmt::format("{}", fmt::join(ledger.abuse(), "; ")));
+    PrintProse(
+        stdout,
+        fmt::format("By the simulator's ledger, stress hours are within {:.3f} %, and {}.",
+                    std::ceil(1e5 * stress_error) / 1e3,
+                    ledger.abuse().empty() ? "no device or relay was abused"
+                                           : fmt::format("{}", fmt::join(ledger.abuse(), "; "))));
     if (!arguments.data.empty()) {
       fmt::print("To look further, start `agelabd --data {}` and try `agelab devices {}`.\n",
                  arguments.data, run.id());

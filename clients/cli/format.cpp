@@ -70,9 +70,20 @@ TerminalSize SizeOfTerminal(std::FILE* out) {
                                             : TerminalSize{10'000, 10'000};
 }
 
+void PrintProse(std::FILE* out, std::string_view text) {
+  const std::size_t columns = SizeOfTerminal(out).columns;
+  while (text.size() >= columns) {
+    const std::size_t space = text.rfind(' ', columns - 1);
+    if (space == std::string_view::npos) break;
+    fmt::print(out, "{}\n", text.substr(0, space));
+    text.remove_prefix(space + 1);
+  }
+  fmt::print(out, "{}\n", text);
+}
+
 void Warn(std::string_view warning) {
   static_cast<void>(std::fflush(stdout));  // Keeps the order when both go to one file.
-  fmt::print(stderr, "warning: {}\n", warning);
+  PrintProse(stderr, fmt::format("warning: {}", warning));
 }
 
 std::size_t WidthOf(std::string_view text) {

@@ -33,6 +33,9 @@ struct TerminalSize {
 // Vast, when `out` is no terminal.
 TerminalSize SizeOfTerminal(std::FILE* out);
 
+// Broken between words, to fit the terminal that `out` may be.
+void PrintProse(std::FILE* out, std::string_view text);
+
 void Warn(std::string_view warning);
 
 class TextTable {

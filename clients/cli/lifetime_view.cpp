@@ -117,10 +117,7 @@ void PrintLifetime(const v1::Lifetime& lifetime, bool with_devices, const Truth&
   } else {
     fmt::print("There is no lifetime: {}.\n", lifetime.no_life_reason());
   }
-  std::string method = lifetime.method();
-  if (const std::size_t stop = method.find(". "); stop != std::string::npos)
-    method[stop + 1] = '\n';
-  fmt::print("{}\n", method);
+  PrintProse(stdout, lifetime.method());
 }
 
 }  // namespace agelab::cli

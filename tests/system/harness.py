@@ -26,7 +26,7 @@ EXAMPLES = ROOT / "deploy/examples"
 SANITIZED = os.environ.get("AGELAB_SANITIZED") == "ON"
 PATIENCE_S = float(os.environ.get("AGELAB_PATIENCE_S", 300))
 
-slow = pytest.mark.skipif(SANITIZED, reason="too slow under the sanitizers, and adds no new path")
+slow = pytest.mark.skipif(SANITIZED, reason="too slow under the sanitizers; it runs in the ordinary build")
 
 
 def _load_protos():

@@ -125,12 +125,21 @@ def test_a_run_keeps_what_it_was_run_with(stressing, tmp_path):
     assert "calibration of smu is due on 2020-03-31" in daemon.cli("plan", "check", tmp_path / "plan.yaml").stderr
 
 
-def test_a_run_in_real_time(start_lab):
+def test_two_ovens_share_the_meters_in_real_time(start_lab):
+    """Only here do the chambers' tasks interleave at every exchange, as they do on a real rack."""
     _, daemon = start_lab("--real-time")
-    plan = PLAN.replace("125 °C", "23 °C").replace("25 °C", "23 °C").replace("400 h", "2 s")
-    daemon.submit(edited(edited(plan, "4 h}", "0.2 s}\nsettling: {soak: 0 s}"), "100 h", "1 s"))
-    progress = daemon.wait_for_end("trial")["cells"][0]["progress"]
-    assert progress["readouts"] >= 2 and progress["stress_hours"] >= 1.99 / 3600
+    daemon.submit("""
+name: trial
+part: {ratings: {current: 250 mA, forward_voltage: 1.7 V, temperature: 135 °C}}
+matrix: {temperature: [23 °C, 24 °C], current: 50 mA, devices: 6, duration: 2 s}
+settling: {soak: 0 s}
+monitor: {every: 0.2 s}
+readout: {every: 1 s}
+""")
+    for cell in daemon.wait_for_end("trial")["cells"]:
+        assert cell["progress"]["readouts"] >= 2 and cell["progress"]["stress_hours"] >= 1.99 / 3600
+    assert daemon.sql("SELECT DISTINCT quality FROM v_readings") == [("good",)]
+    assert daemon.json("alarms", "--all")["alarms"] == []
 
 
 def test_an_import_that_ends_short_stores_nothing(daemon):

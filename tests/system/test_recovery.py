@@ -1,11 +1,10 @@
 """Stops, kills and power cuts."""
 
-import os
 import resource
 
 import pytest
 from campaign import run_campaign
-from harness import SANITIZED, Daemon, edited, true_stress_hours, until
+from harness import SANITIZED, Daemon, edited, slow, true_stress_hours, until
 
 
 def check_finishes_truthfully(simulator, daemon):
@@ -77,7 +76,7 @@ def test_a_run_is_held_when_its_wiring_is_no_longer_in_the_rack(stressing, tmp_p
     check_finishes_truthfully(simulator, daemon)
 
 
-@pytest.mark.parametrize("study", ["ired", "photodiode", "led-humidity", "optocoupler"])
+@pytest.mark.parametrize("study", ["ired", "optocoupler", pytest.param("photodiode", marks=slow),
+                                   pytest.param("led-humidity", marks=slow)])
 def test_a_short_fault_campaign(study, tmp_path):
-    seed = int(os.environ.get("AGELAB_SEED", 1))
-    assert run_campaign(tmp_path, study, seed, kills=4 if SANITIZED else 12, small=True)["kills"] >= 4
+    assert run_campaign(tmp_path, study, seed=1, kills=4 if SANITIZED else 12, small=True)["kills"] >= 4

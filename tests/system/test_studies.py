@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from harness import SANITIZED, Daemon, agelab, agelab_json, rows, slow
+from harness import Daemon, agelab, agelab_json, rows, slow
 
 
 def demo(study, folder):
@@ -98,6 +98,10 @@ def test_optocoupler(tmp_path, open_data):
     (low, high, count), = daemon.sql("SELECT min(value), max(value), count(*) FROM v_readings "
                                      "WHERE device = 'control-1' AND quantity = 'ctr'")
     assert count > 50 and math.isclose(low, high, rel_tol=0.01)
-    if not SANITIZED:
-        text = agelab("demo", "optocoupler", "--exit").stdout
-        assert "SIMULATED" in text and f"{result['life']['params']['ea_ev']:.3f}" in text
+
+
+@slow
+def test_a_seed_repeats_and_people_get_a_table():
+    ea_ev = agelab_json("demo", "optocoupler", "--seed", 5)["life"]["params"]["ea_ev"]
+    text = agelab("demo", "optocoupler", "--seed", 5, "--exit").stdout
+    assert "SIMULATED" in text and f"{ea_ev:.3f}" in text
