@@ -66,7 +66,7 @@ class Screen {
 
   void Draw(const std::string& text) {
     const auto [columns, height] = SizeOfTerminal(out_);
-    std::string frame = rows_ > 0 ? fmt::format("\x1b[{}A", rows_) : "";
+    std::string frame = rows_ > 0 ? fmt::format("\r\x1b[{}A", rows_) : "";
     rows_ = 0;
     for (std::size_t start = 0; start < text.size();) {
       const std::size_t end = text.find('\n', start);

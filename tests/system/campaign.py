@@ -113,7 +113,7 @@ def run_campaign(folder, study, seed, kills, small=False):
         for alarm in daemon.alarms():
             if alarm["interlock"]:
                 daemon.call("SafetyService.AcknowledgeAlarm", id=alarm["id"])
-                tally["interlocks"] += 1
+                tally[alarm["kind"].replace("ALARM_KIND", "interlock").lower()] += 1
         return daemon.call("RunService.ListRuns")["runs"][0]
 
     try:
