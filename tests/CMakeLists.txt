@@ -32,3 +32,5 @@ foreach(file IN LISTS system_tests)
 endforeach()
 # All of this file needs ../shared. Without it, CTest lists the test as not run.
 set_tests_properties(system.test_reference PROPERTIES SKIP_REGULAR_EXPRESSION "no reference data")
+# The longest start first.
+set_tests_properties(system.test_recovery system.test_studies PROPERTIES COST 100)
