@@ -1,32 +1,4 @@
-agelab_program(agelab
-  alarm_commands.cpp
-  analysis_command_line.cpp
-  calc_command.cpp
-  child.cpp
-  command_line.cpp
-  daemon.cpp
-  demo.cpp
-  demo_truth.cpp
-  design_command.cpp
-  device_view.cpp
-  estimate_view.cpp
-  export_command.cpp
-  fit_commands.cpp
-  format.cpp
-  import_command.cpp
-  instrument_commands.cpp
-  json.cpp
-  life_table.cpp
-  lifetime_view.cpp
-  plan_commands.cpp
-  rack_commands.cpp
-  run_commands.cpp
-  run_view.cpp
-  settings.cpp
-  sheet.cpp
-  sweep_table.cpp
-  tables.cpp
-  watch.cpp
-  workbench.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp report/*.cpp)
+agelab_program(agelab ${sources})
 target_link_libraries(agelab PRIVATE
   agelab_fits agelab_grpc agelab_physics agelab_rack CLI11::CLI11 nlohmann_json::nlohmann_json)

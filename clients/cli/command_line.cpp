@@ -59,7 +59,8 @@ class CommandLine : CommandTree {
     demo.add_option("--data", given_.data, "Keep the database in this directory");
     demo.add_option("--rack", given_.rack, "Another rack file, or the name of one of the study's");
     demo.add_option("--seed", given_.seed, "Of the simulated devices")->capture_default_str();
-    demo.add_flag("--exit")->description("End when the study does, on a terminal too");
+    demo.add_flag("--exit", given_.exit, "End when the study does, on a terminal too");
+    demo.add_option("--http", given_.http, "HOST:PORT of the dashboard; by default a free port");
 
     CLI::App& plan = Group("plan", "Work on a plan");
     CLI::App& design = Add(plan, "design", DesignPlan,
@@ -132,25 +133,6 @@ class CommandLine : CommandTree {
         " diodes W1-004 'ESD in handling'");
     add("include", Include, "Take an exclusion back", "REASON",
         " diodes W1-004 'no ESD after all'");
-  }
-
-  void AddFiles() {
-    CLI::App& in = Add(app_, "import", Import, "Store readings from a file as a new run",
-                       "import lasers.csv --run lasers --path linear_origin --threshold 10");
-    AddTable(in, "Columns device, hours, value, and optionally stresses");
-    in.add_option("--run", given_.run, "The name of the run");
-    in.add_flag("--preview", given_.preview, "Only show what would be stored; needs no daemon");
-    AddPathOptions(in, false);
-    AddModelOptions(in);
-    AddList(in, "--attributes", given_.selection.attributes, "Columns to keep with each device");
-
-    CLI::App& out =
-        AddOnRun("export", Export, "Print a run's data", "export ired --format csv > ired.csv");
-    out.add_option("--format", "csv")->check(CLI::IsMember({"csv"}));
-    out.add_option("--table", given_.table)
-        ->check(CLI::IsMember({"readings", "sweeps", "summaries"}))
-        ->capture_default_str();
-    out.add_option("--quantity", given_.analysis.quantity, "Only the readings of this one");
   }
 
   void AddTraceOptions(CLI::App& command) {

@@ -6,7 +6,7 @@
 
 #include "clients/cli/commands.h"
 
-// Only for the two sources that define the command line: CLI11 is slow to compile.
+// Only for the sources that define the command line: CLI11 is slow to compile.
 namespace agelab::cli {
 
 // The commands, their options, and what was given for them.
@@ -37,18 +37,16 @@ class CommandTree {
     command.add_option("FILE", given_.file, description)->required();
   }
 
-  void AddTable(CLI::App& command, const char* description) {
-    AddFile(command, description);
-    command.add_option("--decimal", given_.decimal, "The decimal mark, if the file leaves it open")
-        ->check(CLI::IsMember({"point", "comma"}));
-  }
-
   // An option whose values are separated by commas.
   template <typename Values>
   static CLI::Option* AddList(CLI::App& command, const std::string& name, Values& values,
                               const std::string& description) {
     return command.add_option(name, values, description)->delimiter(',')->allow_extra_args(false);
   }
+
+  // In files_command_line.cpp.
+  void AddFiles();
+  void AddTable(CLI::App& command, const char* description);
 
   // In analysis_command_line.cpp.
   void AddAnalysing();

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "clients/cli/analysis_options.h"
+#include "clients/cli/file_options.h"
 
 // A command returns when it is done, and throws when it is refused or fails.
 namespace agelab::cli {
@@ -47,6 +48,7 @@ struct Arguments {
   std::string table = "readings";
   std::string study = "ired";
   std::string data;
+  std::string http;
   std::uint32_t seed = 1;
   int priority = 0;
   std::int64_t alarm = 0;
@@ -55,6 +57,8 @@ struct Arguments {
   bool force = false;
   bool now = false;
   bool preview = false;
+  bool exit = false;
+  FileOptions files;
   AnalysisOptions analysis;
   SelectionOptions selection;
   QuestionOptions questions;
@@ -78,6 +82,7 @@ void Pause(const Arguments& arguments);
 void Resume(const Arguments& arguments);
 void Extend(const Arguments& arguments);
 void Cancel(const Arguments& arguments);
+void Complete(const Arguments& arguments);
 void Confirm(const Arguments& arguments);
 void Note(const Arguments& arguments);
 void AssignMode(const Arguments& arguments);
@@ -104,5 +109,11 @@ void ListModels(const Arguments& arguments);
 
 void Import(const Arguments& arguments);
 void Export(const Arguments& arguments);
+void Report(const Arguments& arguments);
+
+void Stations(const Arguments& arguments);
+void Backup(const Arguments& arguments);
+void Restore(const Arguments& arguments);
+void Verify(const Arguments& arguments);
 
 }  // namespace agelab::cli

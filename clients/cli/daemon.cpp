@@ -7,10 +7,12 @@
 #include <grpcpp/create_channel.h>
 
 #include "agelab/v1/analysis_service.grpc.pb.h"
+#include "agelab/v1/ingest_service.grpc.pb.h"
 #include "agelab/v1/rack_service.grpc.pb.h"
 #include "agelab/v1/reading_service.grpc.pb.h"
 #include "agelab/v1/run_service.grpc.pb.h"
 #include "agelab/v1/safety_service.grpc.pb.h"
+#include "agelab/v1/store_service.grpc.pb.h"
 #include "clients/cli/commands.h"
 #include "proto/files/names.h"
 
@@ -84,17 +86,26 @@ struct Daemon::Channel {
   }
 
   template <typename Stub, typename Request, typename Response>
-  void Follow(std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(grpc::ClientContext*,
-                                                                            const Request&),
-              Request& request, const std::function<void(const Response&)>& take) const {
+  using Streamed = std::unique_ptr<grpc::ClientReader<Response>> (Stub::*)(grpc::ClientContext*,
+                                                                           const Request&);
+
+  template <typename Stub, typename Request, typename Response, typename Take>
+  void Stream(Streamed<Stub, Request, Response> method, const Request& request,
+              const Take& take) const {
     Stub stub(channel);
     grpc::ClientContext context;
     const auto reader = (stub.*method)(&context, request);
-    for (Response response; reader->Read(&response);) {
+    for (Response response; reader->Read(&response);) take(response);
+    Check(reader->Finish());
+  }
+
+  template <typename Stub, typename Request, typename Response>
+  void Follow(Streamed<Stub, Request, Response> method, Request& request,
+              const std::function<void(const Response&)>& take) const {
+    Stream(method, request, [&](const Response& response) {
       take(response);
       request.set_cursor(response.cursor());
-    }
-    Check(reader->Finish());
+    });
   }
 
   std::string address;
@@ -143,6 +154,9 @@ v1::Run Daemon::Call(const v1::ExtendRunRequest& request) {
 v1::Run Daemon::Call(const v1::CancelRunRequest& request) {
   return channel_->Call(&RunStub::CancelRun, request);
 }
+v1::Run Daemon::Call(const v1::CompleteRunRequest& request) {
+  return channel_->Call(&RunStub::CompleteRun, request);
+}
 v1::Run Daemon::Call(const v1::ConfirmTaskRequest& request) {
   return channel_->Call(&RunStub::ConfirmTask, request);
 }
@@ -179,6 +193,18 @@ v1::WireTrace Daemon::Call(const v1::SetWireTraceRequest& request) {
   return channel_->Call(&v1::RackService::Stub::SetWireTrace, request);
 }
 
+v1::GetSeriesResponse Daemon::Call(const v1::GetSeriesRequest& request) {
+  return channel_->Call(&ReadingStub::GetSeries, request);
+}
+
+v1::Verification Daemon::Call(const v1::VerifyRequest& request) {
+  return channel_->Call(&v1::StoreService::Stub::Verify, request);
+}
+
+v1::ListStationsResponse Daemon::AllStations() {
+  return channel_->All(&v1::IngestService::Stub::ListStations, v1::ListStationsRequest());
+}
+
 v1::ListRunsResponse Daemon::AllRuns() {
   return channel_->All(&RunStub::ListRuns, v1::ListRunsRequest());
 }
@@ -195,7 +221,7 @@ v1::ListEventsResponse Daemon::AllEvents(const std::string& run) {
 
 v1::ListReadingsResponse Daemon::AllReadings(const std::string& run, const std::string& quantity) {
   auto request = Under<v1::ListReadingsRequest>(run);
-  request.set_quantity(quantity);
+  if (!quantity.empty()) request.mutable_filter()->add_quantities(quantity);
   return channel_->All(&ReadingStub::ListReadings, request);
 }
 
@@ -207,24 +233,34 @@ v1::ListSummariesResponse Daemon::AllSummaries(const std::string& run) {
   return channel_->All(&ReadingStub::ListSummaries, Under<v1::ListSummariesRequest>(run));
 }
 
-v1::Run Daemon::Import(const v1::ImportHeader& header, std::span<const v1::Reading> readings,
-                       const std::function<void(std::size_t)>& progress) {
-  ReadingStub stub(channel_->channel);
+v1::ImportResponse Daemon::Import(v1::ImportRequest first, std::span<const v1::Reading> readings,
+                                  const std::function<void(std::size_t)>& progress) {
+  v1::IngestService::Stub stub(channel_->channel);
   grpc::ClientContext context;
-  v1::Run run;
-  const auto writer = stub.ImportReadings(&context, &run);
-  v1::ImportReadingsRequest request;
-  *request.mutable_header() = header;
+  v1::ImportResponse response;
+  const auto writer = stub.Import(&context, &response);
+  v1::ImportRequest request = std::move(first);
   for (std::size_t sent = 0; writer->Write(request) && sent < readings.size();) {
     const auto batch =
         readings.subspan(sent, std::min(kReadingsPerMessage, readings.size() - sent));
     request.Clear();
-    request.mutable_readings()->Add(batch.begin(), batch.end());
+    request.mutable_measured()->mutable_readings()->Add(batch.begin(), batch.end());
     progress(sent += batch.size());
+    request.set_last(sent == readings.size());
   }
   writer->WritesDone();
   channel_->Check(writer->Finish());
-  return run;
+  return response;
+}
+
+void Daemon::Stream(const v1::StreamMonitorsRequest& request,
+                    const std::function<void(const v1::ListMonitorsResponse&)>& take) {
+  channel_->Stream(&ReadingStub::StreamMonitors, request, take);
+}
+
+void Daemon::Stream(const v1::BackupRequest& request,
+                    const std::function<void(const v1::BackupResponse&)>& take) {
+  channel_->Stream(&v1::StoreService::Stub::Backup, request, take);
 }
 
 void Daemon::Follow(v1::WatchRunRequest& request,

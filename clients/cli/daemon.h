@@ -8,10 +8,12 @@
 #include <vector>
 
 #include "agelab/v1/analysis_service.pb.h"
+#include "agelab/v1/ingest_service.pb.h"
 #include "agelab/v1/rack_service.pb.h"
 #include "agelab/v1/reading_service.pb.h"
 #include "agelab/v1/run_service.pb.h"
 #include "agelab/v1/safety_service.pb.h"
+#include "agelab/v1/store_service.pb.h"
 
 namespace agelab::cli {
 
@@ -34,6 +36,7 @@ class Daemon {
   v1::Run Call(const v1::ResumeRunRequest& request);
   v1::Run Call(const v1::ExtendRunRequest& request);
   v1::Run Call(const v1::CancelRunRequest& request);
+  v1::Run Call(const v1::CompleteRunRequest& request);
   v1::Run Call(const v1::ConfirmTaskRequest& request);
   v1::Event Call(const v1::CreateAnnotationRequest& request);
   v1::Lifetime Call(const v1::EstimateLifetimeRequest& request);
@@ -45,8 +48,11 @@ class Daemon {
   v1::StopAllResponse Call(const v1::StopAllRequest& request);
   v1::RackCheck Call(const v1::CheckRackRequest& request);
   v1::WireTrace Call(const v1::SetWireTraceRequest& request);
+  v1::GetSeriesResponse Call(const v1::GetSeriesRequest& request);
+  v1::Verification Call(const v1::VerifyRequest& request);
 
   v1::ListRunsResponse AllRuns();
+  v1::ListStationsResponse AllStations();
   v1::ListAlarmsResponse AllAlarms(bool also_ended);
   v1::ListEventsResponse AllEvents(const std::string& run);
   v1::ListReadingsResponse AllReadings(const std::string& run, const std::string& quantity);
@@ -54,8 +60,13 @@ class Daemon {
   v1::ListSummariesResponse AllSummaries(const std::string& run);
 
   // `progress` is told how many readings have been sent.
-  v1::Run Import(const v1::ImportHeader& header, std::span<const v1::Reading> readings,
-                 const std::function<void(std::size_t)>& progress);
+  v1::ImportResponse Import(v1::ImportRequest first, std::span<const v1::Reading> readings,
+                            const std::function<void(std::size_t)>& progress);
+
+  void Stream(const v1::StreamMonitorsRequest& request,
+              const std::function<void(const v1::ListMonitorsResponse&)>& take);
+  void Stream(const v1::BackupRequest& request,
+              const std::function<void(const v1::BackupResponse&)>& take);
 
   // Both move the request's cursor on, so that after Unreachable they can be called again.
   void Follow(v1::WatchRunRequest& request,

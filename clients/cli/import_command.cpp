@@ -73,19 +73,22 @@ void Import(const Arguments& arguments) {
     return;
   }
 
-  v1::ImportHeader header;
+  v1::ImportRequest header;
   header.set_run_id(RunId(arguments.run));
-  *header.mutable_cells() = table.run.cells();
-  *header.mutable_quantities() = table.run.quantities();
-  header.set_simulated(table.run.simulated());
-  header.set_reading_count(std::ssize(table.readings));
-  fits::Override(*header.mutable_plan(), settings);
+  v1::Declaration& declaration = *header.mutable_declaration();
+  *declaration.mutable_cells() = table.run.cells();
+  *declaration.mutable_quantities() = table.run.quantities();
+  declaration.set_simulated(table.run.simulated());
+  fits::Override(*declaration.mutable_plan(), settings);
   const bool show_progress = isatty(STDERR_FILENO) != 0;
-  const v1::Run run =
-      Daemon(arguments.server).Import(header, table.readings, [&](std::size_t sent) {
-        if (!show_progress) return;
-        fmt::print(stderr, "\x1b[K{} of {}\r", Grouped(static_cast<double>(sent)), count);
-      });
+  const v1::Run run = Daemon(arguments.server)
+                          .Import(header, table.readings,
+                                  [&](std::size_t sent) {
+                                    if (!show_progress) return;
+                                    fmt::print(stderr, "\x1b[K{} of {}\r",
+                                               Grouped(static_cast<double>(sent)), count);
+                                  })
+                          .run();
   if (show_progress) fmt::print(stderr, "\x1b[K");
   if (arguments.json) {
     PrintJson(run);
