@@ -36,6 +36,7 @@ set_target_properties(agelab_proto agelab_grpc PROPERTIES UNITY_BUILD OFF)
 agelab_library(agelab_files
   files/criterion_check.cpp
   files/field_check.cpp
+  files/measured_check.cpp
   files/model_check.cpp
   files/names.cpp
   files/plan_check.cpp

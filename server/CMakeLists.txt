@@ -1,5 +1,6 @@
 agelab_library(agelab_engine_core
   engine/core/cell_machine.cpp
+  engine/core/cell_monitors.cpp
   engine/core/cell_readout.cpp
   engine/core/cell_stress.cpp
   engine/core/chamber_control.cpp
@@ -24,16 +25,9 @@ agelab_library(agelab_engine
   engine/shell/simulator_link.cpp)
 target_link_libraries(agelab_engine PUBLIC agelab_engine_core agelab_storage spdlog::spdlog)
 
+file(GLOB api CONFIGURE_DEPENDS api/*.cpp)
 agelab_program(agelabd
-  api/analysis_service.cpp
-  api/background.cpp
-  api/call.cpp
-  api/import.cpp
-  api/rack_service.cpp
-  api/reading_service.cpp
-  api/run_service.cpp
-  api/safety_service.cpp
-  api/server.cpp
+  ${api}
   main.cpp
   web/address.cpp
   web/http_server.cpp

@@ -12,6 +12,8 @@
 #include "server/engine/shell/engine.h"
 #include "server/web/http_server.h"
 #include "server/web/webhook.h"
+#include "storage/keeping.h"
+#include "storage/rows.h"
 
 namespace agelab {
 namespace {
@@ -22,6 +24,8 @@ struct Options {
   std::string listen = "127.0.0.1:7450";
   std::string http;
   std::string webhook;
+  std::string verify;
+  std::string restore;
   std::string log_level = "info";
   bool trace = false;
 };
@@ -66,7 +70,10 @@ int Main(int argc, char** argv) {
                "agelabd");
   app.footer("Example:\n  agelabd --data lab-data --rack rack.yaml");
   app.set_version_flag("--version", AGELAB_VERSION);
-  app.add_option("--data", options.data, "The directory of agelab.db; made if need be")->required();
+  app.add_option("--data", options.data, "The directory of agelab.db; made if need be");
+  // What `agelab verify FILE` and `agelab restore` start: only the daemon knows the database.
+  app.add_option("--verify", options.verify)->group("");
+  app.add_option("--restore", options.restore)->group("");
   app.add_option("--rack", options.rack, "Without one, it only imports, stores and analyses");
   app.add_option("--listen", options.listen, "HOST:PORT for gRPC; port 0 takes a free one")
       ->capture_default_str();
@@ -79,8 +86,16 @@ int Main(int argc, char** argv) {
       ->capture_default_str();
   try {
     app.parse(argc, argv);
+    if (options.data.empty() && options.verify.empty()) throw CLI::RequiredError("--data");
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;
+  }
+  if (!options.verify.empty() || !options.restore.empty()) {
+    std::cout << storage::ToJson(options.restore.empty()
+                                     ? storage::Verify(options.verify)
+                                     : storage::Restore(options.restore, options.data))
+              << '\n';
+    return 0;
   }
   // Neither a closed log pipe nor a closed terminal may end a run.
   for (const int signal : {SIGPIPE, SIGHUP, SIGXFSZ})

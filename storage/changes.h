@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "agelab/v1/alarm.pb.h"
+#include "agelab/v1/monitor.pb.h"
 #include "agelab/v1/run.pb.h"
 
 namespace agelab::storage {
@@ -20,6 +21,7 @@ struct RunChanges {
   std::map<std::string, v1::Device> devices;            // Failures that are new are added.
   std::vector<v1::Reading> readings;
   std::vector<v1::Sweep> sweeps;
+  std::vector<v1::MonitorBlock> monitors;
   // By device, period and quantity. Each is folded into the one stored.
   std::map<std::tuple<std::string, int, std::string>, v1::Summary> summaries;
   std::vector<v1::Event> events;

@@ -3,8 +3,12 @@
 #include <map>
 #include <utility>
 
+#include "agelab/v1/ingest_service.pb.h"
+#include "agelab/v1/reading_service.pb.h"
+#include "proto/files/measured_check.h"
 #include "proto/files/text.h"
 #include "storage/changes.h"
+#include "storage/records.h"
 #include "storage/rows.h"
 
 namespace agelab::storage {
@@ -21,12 +25,8 @@ std::vector<v1::Alarm> AlarmsOf(Rows rows, std::int64_t* last_revision = nullptr
 
 }  // namespace
 
-Reader::Reader(Connection connection) : database_(std::move(connection)) {
-  database_->Execute("BEGIN");
-}
-
 std::int64_t Reader::RunKey(const std::string& run) {
-  if (const auto key = database_->Integer("SELECT id FROM runs WHERE name = ?", run)) return *key;
+  if (const auto key = FindRun(*database_, run)) return *key;
   throw NotFound("there is no run " + files::Quoted(run) + "; `agelab runs` lists them");
 }
 
@@ -37,7 +37,7 @@ v1::Run Reader::Outline(const std::string& run) {
   outline.set_name("runs/" + run);
   Rows row = database_->Query(
       "SELECT origin, state, simulated, priority, create_time, start_time, end_time, "
-      "reading_count, software_version FROM runs WHERE id = ?",
+      "reading_count, monitor_count, software_version FROM runs WHERE id = ?",
       key);
   row.Next();
   outline.set_origin(FromWord<v1::RunOrigin>(row.Text()));
@@ -48,22 +48,41 @@ v1::Run Reader::Outline(const std::string& run) {
   if (!row.SkipNull()) *outline.mutable_start_time() = FromMicros(row.Integer());
   if (!row.SkipNull()) *outline.mutable_end_time() = FromMicros(row.Integer());
   outline.set_reading_count(row.Integer());
+  outline.set_monitor_count(row.Integer());
   outline.set_software_version(row.Text());
 
-  Rows cells = database_->Query("SELECT cell_json FROM cells WHERE run_id = ? ORDER BY id", key);
-  while (cells.Next()) FromJson(cells.Text(), *outline.add_cells());
-  SetExpectedEnd(outline);
-  Rows quantities =
-      database_->Query("SELECT name, unit FROM quantities WHERE run_id = ? ORDER BY id", key);
-  while (quantities.Next()) {
-    v1::Quantity& quantity = *outline.add_quantities();
-    quantity.set_name(quantities.Text());
-    quantity.set_unit(quantities.Text());
+  AddCells(key, outline);
+  for (auto& [id, one] : QuantitiesOf(*database_, key, Kind::kReadout)) {
+    *outline.add_quantities() = std::move(one);
+  }
+  for (auto& [id, one] : QuantitiesOf(*database_, key, Kind::kMonitor)) {
+    *outline.add_monitor_quantities() = std::move(one);
   }
   return outline;
 }
 
-void Reader::AddDevices(std::int64_t key, v1::Run& run) {
+void Reader::AddCells(std::int64_t key, v1::Run& run) {
+  Rows rows = database_->Query(
+      "SELECT cell_json, device_count, failed, rejected, latest_hours FROM cells "
+      "WHERE run_id = ? AND (device_count > 0 OR name <> ?) ORDER BY id",
+      key, files::kUnassignedCell);
+  while (rows.Next()) {
+    v1::Cell& cell = *run.add_cells();
+    FromJson(rows.Text(), cell);
+    cell.set_device_count(rows.SmallInteger());
+    v1::CellProgress& progress = *cell.mutable_progress();
+    progress.set_failed(rows.SmallInteger());
+    progress.set_rejected(rows.SmallInteger());
+    if (run.origin() == v1::RUN_ORIGIN_DRIVEN) continue;
+    progress.set_stress_hours(rows.Real());
+    progress.set_phase(!run.has_end_time()                      ? v1::PHASE_STRESSING
+                       : run.state() == v1::RUN_STATE_CANCELLED ? v1::PHASE_CANCELLED
+                                                                : v1::PHASE_DONE);
+  }
+  SetExpectedEnd(run);
+}
+
+void Reader::AddDevices(std::int64_t key, v1::Run& run, bool with_derived) {
   std::map<std::string, v1::Cell*> cells;
   for (v1::Cell& cell : *run.mutable_cells()) cells[cell.name()] = &cell;
   std::map<std::string, v1::Device*> devices;
@@ -78,8 +97,9 @@ void Reader::AddDevices(std::int64_t key, v1::Run& run) {
   }
   Rows failures = database_->Query(
       "SELECT serial, mode, stage, after_hours, by_hours FROM failures f "
-      "JOIN devices d ON d.id = device_id WHERE run_id = ? ORDER BY f.id",
-      key);
+      "JOIN devices d ON d.id = device_id WHERE run_id = ? AND (? OR NOT derived) "
+      "ORDER BY stage = 'aging', by_hours, f.id",
+      key, with_derived);
   while (failures.Next()) {
     v1::Failure& failure = *devices.at(failures.Text())->add_failures();
     failure.set_mode(failures.Text());
@@ -102,11 +122,11 @@ void Reader::AddDevices(std::int64_t key, v1::Run& run) {
   }
 }
 
-v1::Run Reader::Whole(const std::string& run) {
+v1::Run Reader::Whole(const std::string& run, bool with_derived) {
   const std::int64_t key = RunKey(run);
   v1::Run whole = Outline(run);
-  AddDevices(key, whole);
-  Rows row = database_->Query("SELECT plan_json, rack_text FROM runs WHERE id = ?", key);
+  AddDevices(key, whole, with_derived);
+  Rows row = database_->Query("SELECT plan_json, rack_text FROM plans WHERE run_id = ?", key);
   row.Next();
   FromJson(row.Text(), *whole.mutable_plan());
   whole.set_rack_text(row.Text());
@@ -131,63 +151,65 @@ std::vector<std::pair<std::int64_t, std::string>> Reader::RunIds(Page page, bool
   return ids;
 }
 
+bool Reader::HasEnded(const std::string& run) {
+  return database_->Integer("SELECT end_time FROM runs WHERE id = ?", RunKey(run)).has_value();
+}
+
 std::optional<std::string> Reader::RunOfRequest(const std::string& request_id) {
   Rows rows = database_->Query("SELECT name FROM runs WHERE request_id = ?", request_id);
   return rows.Next() ? std::optional(rows.Text()) : std::nullopt;
 }
 
+Selection Reader::Select(const std::string& run, const v1::Filter& filter, Kind kind,
+                         Unknown unknown) {
+  return storage::Select(*database_, RunKey(run), filter, kind, unknown);
+}
+
 void Reader::EachReading(const std::string& run, const std::string& quantity, Page page,
                          const std::function<void(const v1::Reading&)>& take) {
-  Rows rows = database_->Query(
-      "SELECT r.id, serial, q.name, stage, readout, repeat, stress_hours, time, value, quality "
-      "FROM readings r INDEXED BY readings_by_run CROSS JOIN quantities q ON q.id = quantity_id "
-      "CROSS JOIN devices d ON d.id = device_id "
-      "WHERE r.run_id = ? AND r.id > ? AND ? IN ('', q.name) ORDER BY r.id LIMIT ?",
-      RunKey(run), page.after, quantity, page.size);
-  for (v1::Reading reading; rows.Next(); reading.Clear()) {
-    reading.set_sequence(rows.Integer());
-    reading.set_device(rows.Text());
-    reading.set_quantity(rows.Text());
-    reading.set_stage(FromWord<v1::Stage>(rows.Text()));
-    reading.set_readout(rows.SmallInteger());
-    reading.set_repeat(rows.Integer() != 0);
-    reading.set_stress_hours(rows.Real());
-    if (!rows.SkipNull()) *reading.mutable_measure_time() = FromMicros(rows.Integer());
-    if (!rows.SkipNull()) reading.set_value(rows.Real());
-    reading.set_quality(FromWord<v1::Quality>(rows.Text()));
-    take(reading);
-  }
+  v1::Filter filter;
+  if (!quantity.empty()) filter.add_quantities(quantity);
+  storage::EachReading(*database_, Select(run, filter, Kind::kReadout), page, take);
 }
 
 std::vector<v1::Sweep> Reader::Sweeps(const std::string& run, Page page) {
-  Rows rows = database_->Query(
-      "SELECT s.id, serial, stage, stress_hours, time, reverse, pass, on_drift FROM sweeps s "
-      "JOIN devices d ON d.id = device_id WHERE s.run_id = ? AND s.id > ? ORDER BY s.id LIMIT ?",
-      RunKey(run), page.after, page.size);
   std::vector<v1::Sweep> sweeps;
-  while (rows.Next()) {
-    v1::Sweep& sweep = sweeps.emplace_back();
-    sweep.set_sequence(rows.Integer());
-    sweep.set_device(rows.Text());
-    sweep.set_stage(FromWord<v1::Stage>(rows.Text()));
-    sweep.set_stress_hours(rows.Real());
-    *sweep.mutable_measure_time() = FromMicros(rows.Integer());
-    sweep.set_reverse(rows.Integer() != 0);
-    sweep.set_pass(rows.SmallInteger());
-    sweep.set_on_drift(rows.Integer() != 0);
-    Rows points = database_->Query(
-        "SELECT current_a, voltage_v, power_w, in_compliance FROM sweep_points "
-        "WHERE sweep_id = ? ORDER BY point",
-        sweep.sequence());
-    while (points.Next()) {
-      v1::SweepPoint& point = *sweep.add_points();
-      if (!points.SkipNull()) point.set_current_a(points.Real());
-      if (!points.SkipNull()) point.set_voltage_v(points.Real());
-      if (!points.SkipNull()) point.set_power_w(points.Real());
-      point.set_in_compliance(points.Integer() != 0);
-    }
-  }
+  EachSweep(*database_, {RunKey(run)}, page, [&](v1::Sweep sweep) {
+    sweeps.push_back(std::move(sweep));
+    return true;
+  });
   return sweeps;
+}
+
+std::int64_t Reader::LastReadingSequence() {
+  return database_->Integer("SELECT max(id) FROM readings").value_or(0);
+}
+
+std::set<std::string> Reader::ReadAtStations(const std::string& run, const std::string& cell,
+                                             int readout) {
+  Rows rows = database_->Query(
+      "SELECT serial FROM devices d WHERE cell_id = ? AND EXISTS (SELECT 1 FROM readings "
+      "WHERE device_id = d.id AND readout = ? AND arrival IS NOT NULL)",
+      FindCell(*database_, RunKey(run), cell), readout);
+  std::set<std::string> serials;
+  while (rows.Next()) serials.insert(rows.Text());
+  return serials;
+}
+
+std::vector<v1::Station> Reader::Stations(const std::string& after, int most) {
+  Rows rows = database_->Query(
+      "SELECT station, sum(batch_count), total(highest - batch_count), max(last_time) FROM spools "
+      "WHERE station > ? GROUP BY station ORDER BY station LIMIT ?",
+      after, most);
+  std::vector<v1::Station> stations;
+  while (rows.Next()) {
+    v1::Station& station = stations.emplace_back();
+    station.set_name(rows.Text());
+    station.set_batch_count(rows.Integer());
+    station.set_missing_count(rows.Integer());
+    *station.mutable_last_receive_time() = FromMicros(rows.Integer());
+  }
+  return stations;
 }
 
 std::vector<v1::Summary> Reader::Summaries(const std::string& run, Page page) {

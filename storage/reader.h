@@ -4,12 +4,17 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "agelab/v1/alarm.pb.h"
 #include "agelab/v1/run.pb.h"
-#include "storage/sqlite.h"
+#include "storage/readouts.h"
+
+namespace agelab::v1 {
+class Station;
+}
 
 namespace agelab::storage {
 
@@ -18,34 +23,45 @@ class NotFound : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// Up to `size` records, whose sequences are above `after`.
-struct Page {
-  std::int64_t after = 0;
-  int size = -1;  // Negative: all.
-};
-
 // One unchanging view of the database, which holds up no writer. Runs are named by id, and one that
 // is not there throws NotFound.
 class Reader {
  public:
   using Connection = std::unique_ptr<Database, std::function<void(Database*)>>;
 
-  explicit Reader(Connection connection);
+  // The connection is in a transaction.
+  explicit Reader(Connection connection) : database_(std::move(connection)) {}
 
   // Without plan, devices, instruments and rack.
   v1::Run Outline(const std::string& run);
-  v1::Run Whole(const std::string& run);
+  v1::Run Whole(const std::string& run) { return Whole(run, true); }
+  // Without the failures that follow from stations' readings, which are not the engine's to keep.
+  v1::Run AsDriven(const std::string& run) { return Whole(run, false); }
+
+  bool HasEnded(const std::string& run);
 
   // Pairs of sequence and id.
   std::vector<std::pair<std::int64_t, std::string>> RunIds(Page page, bool unfinished_only = false);
   std::optional<std::string> RunOfRequest(const std::string& request_id);
 
+  // For the functions of readouts.h, series.h and monitors/pages.h, which also take the database.
+  Selection Select(const std::string& run, const v1::Filter& filter, Kind kind,
+                   Unknown unknown = Unknown::kRefuse);
+  Database& database() { return *database_; }
+
   // An empty `quantity` means all.
   void EachReading(const std::string& run, const std::string& quantity, Page page,
                    const std::function<void(const v1::Reading&)>& take);
   std::vector<v1::Sweep> Sweeps(const std::string& run, Page page);
+  std::int64_t LastReadingSequence();
+  // The serials of a driven cell that have readings from a station in that readout.
+  std::set<std::string> ReadAtStations(const std::string& run, const std::string& cell,
+                                       int readout);
   std::vector<v1::Summary> Summaries(const std::string& run, Page page);
   std::vector<v1::Event> Events(const std::string& run, Page page);
+
+  // By name, from the one after `after`.
+  std::vector<v1::Station> Stations(const std::string& after, int most);
 
   std::vector<v1::Alarm> Alarms(Page page, bool active_only);
   // Those changed since the revision `page.after`, which is moved on.
@@ -55,7 +71,9 @@ class Reader {
 
  private:
   std::int64_t RunKey(const std::string& run);
-  void AddDevices(std::int64_t key, v1::Run& run);
+  v1::Run Whole(const std::string& run, bool with_derived);
+  void AddCells(std::int64_t key, v1::Run& run);
+  void AddDevices(std::int64_t key, v1::Run& run, bool with_derived);
 
   Connection database_;
 };

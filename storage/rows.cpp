@@ -1,5 +1,8 @@
 #include "storage/rows.h"
 
+#include <charconv>
+
+#include <fmt/format.h>
 #include <google/protobuf/util/json_util.h>
 #include <google/protobuf/util/time_util.h>
 
@@ -21,6 +24,22 @@ void FromJson(const std::string& json, google::protobuf::Message& message) {
   if (const auto status = util::JsonStringToMessage(json, &message); !status.ok()) {
     throw StorageError("a stored record is damaged: " + status.ToString());
   }
+}
+
+std::string ToJson(const std::vector<std::int64_t>& keys) {
+  return fmt::format("[{}]", fmt::join(keys, ","));
+}
+
+std::optional<std::string> ToJson(const std::optional<std::vector<std::int64_t>>& keys) {
+  return keys ? std::optional(ToJson(*keys)) : std::nullopt;
+}
+
+std::vector<std::int64_t> KeysIn(std::string_view json) {
+  std::vector<std::int64_t> keys;
+  for (const char* mark = json.begin(); json.end() - mark > 2;) {
+    mark = std::from_chars(mark + 1, json.end(), keys.emplace_back()).ptr;
+  }
+  return keys;
 }
 
 std::optional<std::int64_t> ToMicros(const google::protobuf::Timestamp& time) {

@@ -1,11 +1,20 @@
 #pragma once
 
+#include <span>
+
 #include "storage/sqlite.h"
 
 namespace agelab::storage {
 
-// Brings an empty or older database up to date, in one transaction. One from a newer agelab, or
-// from another program, is refused untouched.
-void Migrate(Database& database);
+// One for each format version. A released one is never edited.
+std::span<const char* const> Migrations();
+
+// Zero for an empty database. Throws StorageError for one from another program, or from an agelab
+// that has more migrations.
+int FormatOf(Database& database, std::span<const char* const> migrations = Migrations());
+
+// Brings an empty or older database up to date, in one transaction. What FormatOf refuses is left
+// untouched.
+void Migrate(Database& database, std::span<const char* const> migrations = Migrations());
 
 }  // namespace agelab::storage

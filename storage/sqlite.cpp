@@ -6,11 +6,14 @@
 namespace agelab::storage {
 namespace {
 
+constexpr int kBusyMilliseconds = 2000;
+
 void Check(int result, sqlite3* connection) {
   if (result == SQLITE_OK) return;
   const char* file = sqlite3_db_filename(connection, "main");
   throw StorageError(
-      fmt::format("{}: {}", file == nullptr ? "database" : file, sqlite3_errmsg(connection)));
+      fmt::format("{}: {}", file == nullptr ? "database" : file, sqlite3_errmsg(connection)),
+      result == SQLITE_FULL || result == SQLITE_IOERR || result == SQLITE_BUSY);
 }
 
 void Check(int result, sqlite3_stmt* statement) { Check(result, sqlite3_db_handle(statement)); }
@@ -30,10 +33,10 @@ std::int64_t Rows::Integer() { return sqlite3_column_int64(statement_.get(), col
 
 double Rows::Real() { return sqlite3_column_double(statement_.get(), column_++); }
 
-std::string Rows::Text() {
+std::string_view Rows::Bytes() {
   const auto* bytes = static_cast<const char*>(sqlite3_column_blob(statement_.get(), column_));
   const int size = sqlite3_column_bytes(statement_.get(), column_++);
-  return size == 0 ? std::string() : std::string(bytes, size);
+  return {bytes, static_cast<std::size_t>(size)};
 }
 
 bool Rows::SkipNull() {
@@ -60,6 +63,12 @@ void Rows::Bind(std::string_view value) {
         statement_.get());
 }
 
+void Rows::Bind(Blob value) {
+  Check(sqlite3_bind_blob64(statement_.get(), ++bound_, value.bytes.data(), value.bytes.size(),
+                            SQLITE_STATIC),
+        statement_.get());
+}
+
 void Database::Close::operator()(sqlite3* connection) const { sqlite3_close_v2(connection); }
 
 void Database::Close::operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
@@ -68,12 +77,13 @@ Database::Database(const std::filesystem::path& path, Access access) {
   const int flags =
       access == Access::kRead ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE;
   sqlite3* connection = nullptr;
-  const int result = sqlite3_open_v2(path.c_str(), &connection, flags, nullptr);
+  const int result = sqlite3_open_v2(std::filesystem::absolute(path).c_str(), &connection,
+                                     flags | SQLITE_OPEN_NOMUTEX, nullptr);
   connection_.reset(connection);
   if (result != SQLITE_OK) {
     throw StorageError(fmt::format("{}: {}", path.string(), sqlite3_errstr(result)));
   }
-  sqlite3_busy_timeout(connection, 2000);
+  sqlite3_busy_timeout(connection, kBusyMilliseconds);
 }
 
 sqlite3_stmt* Database::Prepare(const char* sql) {
@@ -90,10 +100,45 @@ void Database::Script(const std::string& sql) {
   Check(sqlite3_exec(connection_.get(), sql.c_str(), nullptr, nullptr, nullptr), connection_.get());
 }
 
+std::string Database::file() const { return sqlite3_db_filename(connection_.get(), "main"); }
+
 std::int64_t Database::last_row_id() const { return sqlite3_last_insert_rowid(connection_.get()); }
 
 void Database::Rollback() noexcept {
   sqlite3_exec(connection_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
+}
+
+void Database::InterruptWhen(std::function<bool()> abandoned) {
+  constexpr int kStepsBetweenQuestions = 10'000;
+  abandoned_ = std::move(abandoned);
+  sqlite3_progress_handler(
+      connection_.get(), abandoned_ ? kStepsBetweenQuestions : 0,
+      [](void* self) { return static_cast<Database*>(self)->abandoned_() ? 1 : 0; }, this);
+}
+
+void Database::DeferCheckpoints() {
+  sqlite3_wal_hook(
+      connection_.get(),
+      [](void* self, sqlite3*, const char*, int pages) {
+        Database& database = *static_cast<Database*>(self);
+        if (pages < database.log_pages_) database.checkpointed_at_ = 0;
+        database.log_pages_ = pages;
+        return SQLITE_OK;
+      },
+      this);
+}
+
+void Database::Checkpoint() noexcept {
+  // So long that most of the journal of monitor readings is gone again before it would be copied.
+  constexpr int kPages = 8192;
+  constexpr int kReaderWaitMilliseconds = 100;
+  if (log_pages_ < checkpointed_at_ + kPages) return;
+  // The log starts again only at a moment with no reader in it. If none came, wait for one.
+  const int mode = checkpointed_at_ == 0 ? SQLITE_CHECKPOINT_PASSIVE : SQLITE_CHECKPOINT_RESTART;
+  sqlite3_busy_timeout(connection_.get(), kReaderWaitMilliseconds);
+  sqlite3_wal_checkpoint_v2(connection_.get(), nullptr, mode, nullptr, nullptr);
+  sqlite3_busy_timeout(connection_.get(), kBusyMilliseconds);
+  checkpointed_at_ = log_pages_;
 }
 
 }  // namespace agelab::storage

@@ -12,10 +12,10 @@
 
 namespace agelab::storage {
 
-Store::Lock Store::LockDirectory(const std::filesystem::path& directory) {
+DirectoryLock LockDirectory(const std::filesystem::path& directory) {
   std::error_code error;
   std::filesystem::create_directories(directory, error);
-  Lock lock(std::fopen((directory / "agelab.lock").c_str(), "ae"), std::fclose);
+  DirectoryLock lock(std::fopen((directory / "agelab.lock").c_str(), "ae"), std::fclose);
   if (!lock) {
     throw StorageError(fmt::format("cannot use {} for data: {}", directory.string(),
                                    std::system_category().message(error ? error.value() : errno)));
@@ -32,9 +32,10 @@ Store::Lock Store::LockDirectory(const std::filesystem::path& directory) {
 
 Store::Store(const std::filesystem::path& directory)
     : lock_(LockDirectory(directory)),
-      path_(std::filesystem::absolute(directory) / "agelab.db"),
+      path_(std::filesystem::absolute(directory) / kDatabaseName),
       writer_(path_, Database::Access::kWrite) {
   Migrate(writer_);
+  writer_.DeferCheckpoints();
   thread_ = std::jthread([this](const std::stop_token& stop) { Work(stop); });
 }
 
@@ -51,19 +52,21 @@ void Store::Commit(Write write) {
 }
 
 std::exception_ptr Store::TryTogether(std::span<Job> jobs) {
+  std::exception_ptr error;
   try {
     writer_.Execute("BEGIN IMMEDIATE");
-    Transaction transaction(writer_);
+    Transaction transaction(writer_, monitors_);
     for (const Job& job : jobs) job.write(transaction);
     writer_.Execute("COMMIT");
   } catch (...) {
     writer_.Rollback();
-    return std::current_exception();
+    monitors_.Forget();
+    error = std::current_exception();
   }
   const std::scoped_lock lock(mutex_);
   ++commits_;
   committed_.notify_all();
-  return nullptr;
+  return error;
 }
 
 void Store::Work(const std::stop_token& stop) {
@@ -76,6 +79,7 @@ void Store::Work(const std::stop_token& stop) {
     const std::exception_ptr error = TryTogether(jobs);
     // One bad write must not take the others with it.
     for (Job& job : jobs) job.done(error && jobs.size() > 1 ? TryTogether({&job, 1}) : error);
+    writer_.Checkpoint();
   }
 }
 
@@ -87,6 +91,7 @@ Reader Store::Read() {
     idle_readers_.pop_back();
   }
   if (!database) database = std::make_unique<Database>(path_, Database::Access::kRead);
+  database->Execute("BEGIN");
   return Reader({database.release(), [this](Database* used) {
                    std::unique_ptr<Database> returned(used);
                    returned->Rollback();

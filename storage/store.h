@@ -18,6 +18,12 @@
 
 namespace agelab::storage {
 
+inline constexpr const char* kDatabaseName = "agelab.db";
+
+// Makes the directory if need be. Throws StorageError when another process has it.
+using DirectoryLock = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
+DirectoryLock LockDirectory(const std::filesystem::path& directory);
+
 // The database in a data directory. Safe from any thread.
 //
 // One thread writes. Whatever has been submitted while it was busy goes into one commit, so many
@@ -40,7 +46,9 @@ class Store {
 
   Reader Read();
 
-  // Rises with each commit.
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+  // Rises with each commit, and with each that fails.
   [[nodiscard]] std::uint64_t commits() const;
   void WaitForCommitAfter(std::uint64_t seen, std::chrono::milliseconds at_most) const;
 
@@ -49,15 +57,14 @@ class Store {
     Write write;
     Done done;
   };
-  using Lock = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 
-  static Lock LockDirectory(const std::filesystem::path& directory);
   void Work(const std::stop_token& stop);
   std::exception_ptr TryTogether(std::span<Job> jobs);
 
-  const Lock lock_;
+  const DirectoryLock lock_;
   const std::filesystem::path path_;
-  Database writer_;  // Only on thread_.
+  Database writer_;  // These two only on thread_.
+  MonitorAppender monitors_{writer_};
 
   mutable std::mutex mutex_;  // Guards the next three.
   std::vector<Job> queue_;

@@ -1,25 +1,13 @@
 #include "storage/transaction.h"
 
-#include "proto/files/field_check.h"
 #include "proto/files/text.h"
+#include "storage/records.h"
 #include "storage/rows.h"
 
 namespace agelab::storage {
 namespace {
 
 using files::Word;
-
-std::string CellJson(v1::Cell cell) {
-  cell.clear_devices();
-  return ToJson(cell);
-}
-
-std::string DeviceJson(v1::Device device) {
-  device.clear_failures();
-  device.clear_assigned_mode();
-  device.clear_exclusion();
-  return ToJson(device);
-}
 
 std::int64_t Found(std::optional<std::int64_t> key, const std::string& name) {
   if (!key) throw StorageError(files::Quoted(name) + " is not in the database");
@@ -30,119 +18,104 @@ std::int64_t Found(std::optional<std::int64_t> key, const std::string& name) {
 
 void Transaction::CreateRun(const v1::Run& run, const std::string& request_id,
                             const std::string& plan_text) {
-  if (database_.Integer("SELECT id FROM runs WHERE name = ?", run.id())) {
+  if (FindRun(database_, run.id())) {
     throw AlreadyExists("there is already a run " + files::Quoted(run.id()) +
                         "; choose another name with --run");
   }
   database_.Execute(
       "INSERT INTO runs (name, request_id, origin, state, simulated, priority, create_time, "
-      "start_time, end_time, software_version, plan_json, plan_text, rack_text) "
-      "VALUES (?, nullif(?, ''), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      "start_time, end_time, software_version) VALUES (?, nullif(?, ''), ?, ?, ?, ?, ?, ?, ?, ?)",
       run.id(), request_id, Word(run.origin()), Word(run.state()), run.simulated(), run.priority(),
       ToMicros(run.create_time()), ToMicros(run.start_time()), ToMicros(run.end_time()),
-      run.software_version(), ToJson(run.plan()), plan_text, run.rack_text());
+      run.software_version());
   const std::int64_t key = database_.last_row_id();
+  database_.Execute("INSERT INTO plans VALUES (?, ?, ?, ?)", key, ToJson(run.plan()), plan_text,
+                    run.rack_text());
   for (const v1::InstrumentIdentity& one : run.instruments()) {
     database_.Execute("INSERT INTO instruments VALUES (?, ?, ?, ?, ?)", key, one.name(),
                       one.model(), one.identity(), one.calibration_due());
   }
   for (const v1::Quantity& quantity : run.quantities()) {
-    database_.Execute("INSERT INTO quantities VALUES (NULL, ?, ?, ?)", key, quantity.name(),
-                      quantity.unit());
+    DeclareQuantity(database_, key, Kind::kReadout, quantity);
   }
   for (const v1::Cell& cell : run.cells()) {
-    const v1::Condition& at = cell.condition();
-    database_.Execute("INSERT INTO cells VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", key, cell.name(),
-                      AGELAB_OPTIONAL(at, temp_c), AGELAB_OPTIONAL(at, current_a),
-                      AGELAB_OPTIONAL(at, rh_pct), AGELAB_OPTIONAL(at, voltage_v),
-                      AGELAB_OPTIONAL(at, duty_pct), CellJson(cell));
-    const std::int64_t cell_key = database_.last_row_id();
-    for (const v1::Device& device : cell.devices()) {
-      database_.Execute("INSERT INTO devices VALUES (NULL, ?, ?, ?, ?)", key, cell_key,
-                        device.serial(), DeviceJson(device));
-    }
+    const std::int64_t cell_key = InsertCell(database_, key, cell);
+    for (const v1::Device& device : cell.devices()) InsertDevice(database_, key, cell_key, device);
   }
 }
 
-std::int64_t Transaction::RunKey(const std::string& run) {
-  return Found(database_.Integer("SELECT id FROM runs WHERE name = ?", run), run);
+void Transaction::ApplyCell(std::int64_t run, const v1::Cell& cell) {
+  const std::int64_t key = Found(FindCell(database_, run, cell.name()), cell.name());
+  UpdateCell(database_, key, cell);
+  const v1::CellProgress& progress = cell.progress();
+  if (!progress.has_readout_due_time()) return;
+  database_.Execute(
+      "INSERT INTO readouts VALUES (?, ?, ?, ?, ?) "
+      "ON CONFLICT DO UPDATE SET stress_hours = excluded.stress_hours",
+      key, progress.readouts() + 1, Word(progress.stage()), progress.stress_hours(),
+      ToMicros(progress.readout_due_time()).value_or(0));
 }
 
-std::int64_t Transaction::DeviceKey(std::int64_t run, const std::string& serial) {
-  return Found(
-      database_.Integer("SELECT id FROM devices WHERE run_id = ? AND serial = ?", run, serial),
-      serial);
+void Transaction::ApplyDevice(std::int64_t run, const v1::Device& device) {
+  const std::int64_t key = Found(FindDevice(database_, run, device.serial()), device.serial());
+  UpdateDevice(database_, key, device);
+  if (device.failures().empty()) return;
+  for (const v1::Failure& failure : device.failures())
+    InsertFailure(database_, key, failure, false);
+  RecountFailed(database_, Found(database_.Integer("SELECT cell_id FROM devices WHERE id = ?", key),
+                                 device.serial()));
 }
 
-void Transaction::AddReadings(std::int64_t run, const std::vector<v1::Reading>& readings) {
-  if (readings.empty()) return;
-  for (const v1::Reading& reading : readings) {
-    database_.Execute(
-        "INSERT INTO readings VALUES (NULL, ?1, ?2, "
-        "(SELECT id FROM quantities WHERE run_id = ?1 AND name = ?3), ?, nullif(?, 0), ?, ?, ?, ?, "
-        "?)",
-        run, DeviceKey(run, reading.device()), reading.quantity(), Word(reading.stage()),
-        reading.readout(), reading.repeat(), reading.stress_hours(),
-        ToMicros(reading.measure_time()), AGELAB_OPTIONAL(reading, value), Word(reading.quality()));
+void Transaction::AddMeasurements(std::int64_t run, const RunChanges& changes) {
+  const auto device_key = [&](const std::string& serial) {
+    return Found(FindDevice(database_, run, serial), serial);
+  };
+  for (const v1::Reading& reading : changes.readings) {
+    const auto quantity =
+        database_.Integer("SELECT id FROM quantities WHERE run_id = ? AND monitor = 0 AND name = ?",
+                          run, reading.quantity());
+    InsertReading(database_, {run, device_key(reading.device())},
+                  Found(quantity, reading.quantity()), AgeOf(reading), reading);
   }
-  database_.Execute("UPDATE runs SET reading_count = reading_count + ? WHERE id = ?",
-                    std::int64_t{std::ssize(readings)}, run);
-}
-
-void Transaction::AddSweep(std::int64_t run, const v1::Sweep& sweep) {
-  database_.Execute("INSERT INTO sweeps VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", run,
-                    DeviceKey(run, sweep.device()), Word(sweep.stage()), sweep.stress_hours(),
-                    ToMicros(sweep.measure_time()), sweep.reverse(), sweep.pass(),
-                    sweep.on_drift());
-  const std::int64_t key = database_.last_row_id();
-  for (int number = 1; const v1::SweepPoint& point : sweep.points()) {
-    database_.Execute("INSERT INTO sweep_points VALUES (?, ?, ?, ?, ?, ?)", key, number++,
-                      AGELAB_OPTIONAL(point, current_a), AGELAB_OPTIONAL(point, voltage_v),
-                      AGELAB_OPTIONAL(point, power_w), point.in_compliance());
+  if (!changes.readings.empty()) {
+    database_.Execute("UPDATE runs SET reading_count = reading_count + ? WHERE id = ?",
+                      std::int64_t{std::ssize(changes.readings)}, run);
   }
-}
-
-std::int64_t Transaction::AddEvent(const std::string& run, const v1::Event& event) {
-  database_.Execute("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?)", RunKey(run),
-                    ToMicros(event.event_time()), Word(event.kind()), event.cell(), event.device(),
-                    event.message());
-  return database_.last_row_id();
-}
-
-void Transaction::Apply(const std::string& name, const RunChanges& changes) {
-  const std::int64_t run = RunKey(name);
-  if (changes.state) {
-    database_.Execute("UPDATE runs SET state = ?, end_time = ? WHERE id = ?", Word(*changes.state),
-                      changes.end_time ? ToMicros(*changes.end_time) : std::nullopt, run);
+  for (const v1::Sweep& sweep : changes.sweeps) {
+    InsertSweep(database_, {run, device_key(sweep.device())}, AgeOf(sweep), sweep);
   }
-  for (const auto& [cell_name, cell] : changes.cells) {
-    database_.Execute("UPDATE cells SET cell_json = ? WHERE run_id = ? AND name = ?",
-                      CellJson(cell), run, cell_name);
-  }
-  for (const auto& [serial, device] : changes.devices) {
-    const std::int64_t key = DeviceKey(run, serial);
-    database_.Execute("UPDATE devices SET device_json = ? WHERE id = ?", DeviceJson(device), key);
-    for (const v1::Failure& failure : device.failures()) {
-      database_.Execute("INSERT INTO failures VALUES (NULL, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
-                        key, failure.mode(), Word(failure.stage()), failure.after_hours(),
-                        failure.by_hours());
-    }
-  }
-  AddReadings(run, changes.readings);
-  for (const v1::Sweep& sweep : changes.sweeps) AddSweep(run, sweep);
   for (const auto& [key, summary] : changes.summaries) {
     database_.Execute(
         "INSERT INTO summaries VALUES (NULL, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET "
         "count = count + excluded.count, minimum = min(minimum, excluded.minimum), "
         "maximum = max(maximum, excluded.maximum)",
-        run, DeviceKey(run, summary.device()), summary.period(), summary.quantity(),
-        summary.count(), summary.minimum(), summary.maximum());
+        run, device_key(summary.device()), summary.period(), summary.quantity(), summary.count(),
+        summary.minimum(), summary.maximum());
   }
-  for (const v1::Event& event : changes.events) AddEvent(name, event);
+  if (changes.monitors.empty()) return;
+  const std::int64_t arrival = monitors_.NextArrival();
+  for (const v1::MonitorBlock& block : changes.monitors) {
+    monitors_.Append(run, arrival, block, device_key);
+  }
+}
+
+std::int64_t Transaction::AddEvent(const std::string& run, const v1::Event& event) {
+  return InsertEvent(database_, Found(FindRun(database_, run), run), event);
+}
+
+void Transaction::Apply(std::int64_t run, const RunChanges& changes) {
+  if (changes.state) {
+    database_.Execute("UPDATE runs SET state = ?, end_time = ? WHERE id = ?", Word(*changes.state),
+                      changes.end_time ? ToMicros(*changes.end_time) : std::nullopt, run);
+  }
+  for (const auto& [name, cell] : changes.cells) ApplyCell(run, cell);
+  for (const auto& [serial, device] : changes.devices) ApplyDevice(run, device);
+  AddMeasurements(run, changes);
+  for (const v1::Event& event : changes.events) InsertEvent(database_, run, event);
 }
 
 void Transaction::Apply(const Changes& changes) {
-  for (const auto& [name, run] : changes.runs) Apply(name, run);
+  for (const auto& [name, run] : changes.runs) Apply(Found(FindRun(database_, name), name), run);
   for (const auto& [id, alarm] : changes.alarms) {
     database_.Execute(
         "INSERT INTO alarms (id, revision, active, alarm_json) "

@@ -3,7 +3,8 @@
 #include <string>
 
 #include "storage/changes.h"
-#include "storage/sqlite.h"
+#include "storage/monitors/appender.h"
+#include "storage/reader.h"
 
 namespace agelab::storage {
 
@@ -12,10 +13,12 @@ class AlreadyExists : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// The writes that can be made, inside a transaction that the Store commits.
+// The writes that can be made, inside a transaction that the Store commits. Intake has those of
+// stations and imports.
 class Transaction {
  public:
-  explicit Transaction(Database& database) : database_(database) {}
+  Transaction(Database& database, MonitorAppender& monitors)
+      : database_(database), monitors_(monitors) {}
 
   // With its cells, devices, quantities and instruments. Throws AlreadyExists.
   void CreateRun(const v1::Run& run, const std::string& request_id, const std::string& plan_text);
@@ -27,14 +30,21 @@ class Transaction {
 
   void MarkDelivered(std::int64_t alarm_id);
 
+  // Sees what the transaction has written so far.
+  Reader Read() {
+    return Reader({&database_, [](Database* /*kept*/) {}});
+  }
+
  private:
-  std::int64_t RunKey(const std::string& run);
-  std::int64_t DeviceKey(std::int64_t run, const std::string& serial);
-  void Apply(const std::string& name, const RunChanges& changes);
-  void AddReadings(std::int64_t run, const std::vector<v1::Reading>& readings);
-  void AddSweep(std::int64_t run, const v1::Sweep& sweep);
+  friend class Intake;
+
+  void Apply(std::int64_t run, const RunChanges& changes);
+  void ApplyCell(std::int64_t run, const v1::Cell& cell);
+  void ApplyDevice(std::int64_t run, const v1::Device& device);
+  void AddMeasurements(std::int64_t run, const RunChanges& changes);
 
   Database& database_;
+  MonitorAppender& monitors_;
 };
 
 }  // namespace agelab::storage

@@ -8,6 +8,11 @@
 
 namespace agelab::cli {
 
+// Where ours are.
+inline std::filesystem::path ProgramDirectory() {
+  return std::filesystem::canonical("/proc/self/exe").parent_path();
+}
+
 // A program of ours that prints a line when it is ready, and ends on SIGTERM. It shares our
 // standard error, and does not outlive us.
 class Child {

@@ -23,6 +23,7 @@ class CommandLine : CommandTree {
     AddAnnotating();
     AddAnalysing();
     AddFiles();
+    AddKeeping();
     AddCommissioning();
   }
 
@@ -90,6 +91,7 @@ class CommandLine : CommandTree {
     AddOnRun("watch", Watch, "Follow a run live until it ends", "watch ired");
     AddOnRun("devices", Devices, "List a run's devices, with sockets and failures", "devices ired");
     AddOnRun("events", Events, "Print a run's log", "events ired");
+    Add(app_, "stations", Stations, "List the lab PCs that have streamed in", "stations");
     CLI::App& alarms = Add(app_, "alarms", Alarms, "List the alarms in force", "alarms --all");
     alarms.add_flag("--all", given_.all, "Also those that are over");
     alarms.add_flag("--follow", given_.follow, "Keep printing them as they come and go");
@@ -104,9 +106,11 @@ class CommandLine : CommandTree {
     extend.add_option("--cell", given_.cell, "Only this cell");
     AddOnRun("cancel", Cancel, "End a run for good; its data stay", "cancel ired")
         .add_flag("--force", given_.force, "Even if its instruments cannot be switched off");
-    AddOnRun("confirm", Confirm, "Say that you have done what a cell waits for",
-             "confirm leds 120C-85RH-40mA")
-        .add_option("CELL", given_.cell, "Needed when several are waiting");
+    AddOnRun("complete", Complete, "End a run that stations stream", "complete lot-17");
+    CLI::App& confirm = AddOnRun("confirm", Confirm, "Say that you have done what a cell waits for",
+                                 "confirm leds 120C-85RH-40mA");
+    confirm.add_option("CELL", given_.cell, "Needed when several are waiting");
+    confirm.add_flag("--force", given_.force, "Even if a station's readings have not all come");
     CLI::App& acknowledge =
         Add(app_, "acknowledge", Acknowledge, "Release an interlock, or silence an alarm",
             "acknowledge 12 --note 'door was open'");
@@ -133,6 +137,22 @@ class CommandLine : CommandTree {
         " diodes W1-004 'ESD in handling'");
     add("include", Include, "Take an exclusion back", "REASON",
         " diodes W1-004 'no ESD after all'");
+  }
+
+  void AddKeeping() {
+    CLI::App& backup = Add(app_, "backup", Backup, "Copy the database while the daemon runs",
+                           "backup lab-2027-01-04.db");
+    AddFile(backup, "Where to put it, on this machine");
+    backup.add_flag("--force", given_.force, "Even if that file exists");
+    CLI::App& restore =
+        Add(app_, "restore", Restore, "Check a backup, and make a data directory of it",
+            "restore lab-2027-01-04.db --data lab-data");
+    AddFile(restore, "The backup");
+    restore.add_option("--data", given_.data, "A directory that has no database")->required();
+    Add(app_, "verify", Verify, "Check every page and reading of a database",
+        "verify lab-2027-01-04.db")
+        .add_option("FILE", given_.file,
+                    "A backup or a data directory; with none, the daemon's own");
   }
 
   void AddTraceOptions(CLI::App& command) {

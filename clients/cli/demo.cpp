@@ -45,8 +45,6 @@ class ScratchDirectory {
   fs::path path_;
 };
 
-fs::path ProgramDirectory() { return fs::canonical("/proc/self/exe").parent_path(); }
-
 fs::path StudyDirectory(const std::string& study) {
   const fs::path examples = ProgramDirectory().parent_path() / "share/agelab/examples";
   if (!fs::is_directory(examples)) throw std::runtime_error(examples.string() + " is missing");

@@ -46,7 +46,8 @@ std::pair<Request, files::CheckedPlan> Load(const Arguments& arguments) {
 }
 
 v1::CheckPlanResponse CheckAgainstFile(files::CheckedPlan& checked, const std::string& rack_file) {
-  const instruments::Rack rack = instruments::LoadRack(rack_file);
+  const instruments::Rack rack =
+      rack_file.empty() ? instruments::Rack() : instruments::LoadRack(rack_file);
   v1::CheckPlanResponse response;
   response.mutable_warnings()->Add(checked.warnings.begin(), checked.warnings.end());
   v1::Run& run = *response.mutable_run();
@@ -64,8 +65,9 @@ void CheckPlan(const Arguments& arguments) {
   auto [request, checked] = Load<v1::CheckPlanRequest>(arguments);
   v1::CheckPlanResponse response;
   try {
-    response = arguments.rack.empty() ? Daemon(arguments.server).Call(request)
-                                      : CheckAgainstFile(checked, arguments.rack);
+    response = arguments.rack.empty() && !checked.plan.streamed()
+                   ? Daemon(arguments.server).Call(request)
+                   : CheckAgainstFile(checked, arguments.rack);
   } catch (const Unreachable& error) {
     throw Unreachable(
         fmt::format("the plan is sound in itself, but was not checked against a rack: "

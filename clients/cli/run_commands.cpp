@@ -68,6 +68,22 @@ void Runs(const Arguments& arguments) {
   }
 }
 
+void Stations(const Arguments& arguments) {
+  const v1::ListStationsResponse all = Daemon(arguments.server).AllStations();
+  TextTable table({"station", ">batches", ">missing", "last heard"});
+  for (const v1::Station& station : all.stations()) {
+    table.Add({station.name(), Grouped(static_cast<double>(station.batch_count())),
+               Grouped(static_cast<double>(station.missing_count())),
+               When(station.last_receive_time())});
+  }
+  if (arguments.json) {
+    PrintJson(all);
+  } else {
+    fmt::print("{}", all.stations().empty() ? "No station has streamed anything yet.\n"
+                                            : table.ToString());
+  }
+}
+
 void Devices(const Arguments& arguments) {
   const v1::Run run = Daemon(arguments.server).Call(About<v1::GetRunRequest>(arguments.run));
   arguments.json ? PrintJson(run)
@@ -111,10 +127,15 @@ void Cancel(const Arguments& arguments) {
   CallAndShow(arguments, request);
 }
 
+void Complete(const Arguments& arguments) {
+  CallAndShow(arguments, About<v1::CompleteRunRequest>(arguments.run));
+}
+
 void Confirm(const Arguments& arguments) {
   Daemon daemon(arguments.server);
   const v1::Run run = daemon.Call(About<v1::GetRunRequest>(arguments.run));
   auto request = About<v1::ConfirmTaskRequest>(arguments.run);
+  request.set_force(arguments.force);
   std::vector<std::string> waiting;
   for (const v1::Cell& cell : run.cells()) {
     if (!cell.progress().has_task() || cell.progress().task().confirmed()) continue;

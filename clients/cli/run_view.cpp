@@ -63,7 +63,10 @@ std::string MoveLine(const v1::Move& move) {
 
 std::string StateOf(const v1::Run& run) {
   const bool imported = run.origin() == v1::RUN_ORIGIN_IMPORTED;
-  return (imported ? "imported" : files::Word(run.state())) +
+  const bool streaming = run.origin() == v1::RUN_ORIGIN_STREAMED && !run.has_end_time();
+  return (imported    ? "imported"
+          : streaming ? "streaming"
+                      : files::Word(run.state())) +
          (run.simulated() ? " (simulated)" : "");
 }
 
@@ -76,7 +79,7 @@ double FractionDone(const v1::Run& run) {
                  : std::min(cell.progress().stress_hours(), cell.duration_hours());
     planned += cell.duration_hours();
   }
-  return planned > 0 ? done / planned : 1;
+  return planned > 0 ? done / planned : static_cast<double>(run.has_end_time());
 }
 
 std::string ProgressView(const v1::Run& run, const std::map<std::string, std::string>& latest) {
@@ -104,8 +107,10 @@ std::string ProgressView(const v1::Run& run, const std::map<std::string, std::st
   }
   const std::string end =
       run.has_expected_end_time() ? ", ends about " + When(run.expected_end_time()) : "";
-  return fmt::format("{}: {}{}\n{}  {} readings\n\n{}", run.id(), StateOf(run), end,
+  const std::string monitors = Grouped(static_cast<double>(run.monitor_count()));
+  return fmt::format("{}: {}{}\n{}  {} readings{}\n\n{}", run.id(), StateOf(run), end,
                      Bar(FractionDone(run)), Grouped(static_cast<double>(run.reading_count())),
+                     run.monitor_count() > 0 ? ", " + monitors + " monitored" : "",
                      table.ToString());
 }
 
@@ -136,8 +141,10 @@ std::string PlacementView(const v1::Run& run) {
   for (const v1::Cell& cell : run.cells()) {
     std::vector<std::string> sockets(cell.devices_size());
     std::ranges::transform(cell.devices(), sockets.begin(), &v1::Device::socket);
+    std::erase(sockets, "");
     table.Add({cell.name(), std::to_string(cell.device_count()),
-               cell.control() ? "" : Hours(cell.duration_hours()), cell.chamber(), Ranges(sockets),
+               cell.has_duration_hours() ? Hours(cell.duration_hours()) : "", cell.chamber(),
+               Ranges(sockets),
                Ranges({cell.linked_sockets().begin(), cell.linked_sockets().end()})});
     if (cell.waits_for().empty()) continue;
     waits +=

@@ -209,7 +209,7 @@ std::vector<ChamberOffer> OffersForCell(const v1::Plan& plan, int index, const R
   }
   if (plan.readout().has_bench()) {
     CheckBench(plan, cell.current_a(), rack, problems);
-  } else {
+  } else if (files::RackReadsOut(plan)) {
     shortlist.KeepForReadout(cell.current_a());
   }
 

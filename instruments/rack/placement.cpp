@@ -164,7 +164,8 @@ std::vector<Demand> DemandsOf(const v1::Plan& plan, const std::string& run_id, c
   return demands;
 }
 
-// Spreads the devices evenly over the boards, which keeps the strings' voltages low.
+// Spreads the devices evenly over the boards, which keeps the strings' voltages low. A streamed run
+// has none.
 void SeatDevices(v1::Cell& cell, const v1::Plan& plan, const Boards& boards) {
   for (const v1::DevicePlan& planned : plan.devices()) {
     if (planned.cell() != cell.name()) continue;
@@ -173,6 +174,7 @@ void SeatDevices(v1::Cell& cell, const v1::Plan& plan, const Boards& boards) {
     *device.mutable_attributes() = planned.attributes();
   }
   cell.set_device_count(cell.devices_size());
+  if (boards.empty()) return;
   std::vector<int> counts(boards.size());
   for (int left = cell.devices_size(), turn = 0; left > 0; ++turn) {
     const std::size_t i = turn % boards.size();
@@ -194,40 +196,23 @@ void SeatDevices(v1::Cell& cell, const v1::Plan& plan, const Boards& boards) {
   }
 }
 
-v1::Cell PlaceControls(const v1::Plan& plan, const Rack& rack, const Occupancy& occupancy,
-                       files::Problems& problems) {
+Boards PlaceControls(const v1::Plan& plan, const Rack& rack, const Occupancy& occupancy,
+                     files::Problems& problems) {
   Boards benches = OffersForControls(plan, rack, problems);
   problems.ThrowIfAny();
   DropBooked(benches, occupancy);
-  const Boards chosen = Choose(benches, plan.controls());
+  Boards chosen = Choose(benches, plan.controls());
   if (chosen.empty()) {
     problems.Add("controls", fmt::format("there are more devices than sockets: {} controls, and {} "
                                          "sockets on benches that no other run has",
                                          plan.controls(), CapacityOf(benches)));
     problems.ThrowIfAny();
   }
-  v1::Cell cell;
-  cell.set_name(std::string(files::kControlCell));
-  cell.set_control(true);
-  SeatDevices(cell, plan, chosen);
-  return cell;
+  return chosen;
 }
 
-}  // namespace
-
-std::string RegimeOf(const v1::Plan& plan, const std::string& run_id, const v1::Condition& cell) {
-  const v1::ReadoutPlan& readout = plan.readout();
-  std::string regime = fmt::format("{} {} {} {}", cell.temp_c(), cell.rh_pct(),
-                                   plan.tolerance().above_c(), plan.tolerance().below_c());
-  if (readout.place_case() == v1::ReadoutPlan::PLACE_NOT_SET) return regime;
-  // Only readouts at even hours stay in step for a run that joins later.
-  const bool even = readout.at_hours().empty() && !readout.has_logarithmic() && !plan.has_screen();
-  return fmt::format("{} {} {} {} {}", regime, readout.temp_c(), readout.bench(),
-                     readout.every_hours(), even ? "" : run_id);
-}
-
-std::vector<v1::Cell> Place(const v1::Plan& plan, const std::string& run_id, const Rack& rack,
-                            const Occupancy& occupancy, files::Problems& problems) {
+std::vector<Boards> PlaceCells(const v1::Plan& plan, const std::string& run_id, const Rack& rack,
+                               const Occupancy& occupancy, files::Problems& problems) {
   if (occupancy.boards.contains(plan.readout().bench())) {
     problems.Add("readout.bench", "another run keeps its control devices there until it ends");
   }
@@ -245,18 +230,42 @@ std::vector<v1::Cell> Place(const v1::Plan& plan, const std::string& run_id, con
                     plan.cells(cell).devices()));
     problems.ThrowIfAny();
   }
-  if (!chosen) chosen = InTurns(demands, occupancy);
+  return chosen ? *chosen : InTurns(demands, occupancy);
+}
 
+}  // namespace
+
+std::string RegimeOf(const v1::Plan& plan, const std::string& run_id, const v1::Condition& cell) {
+  const v1::ReadoutPlan& readout = plan.readout();
+  std::string regime = fmt::format("{} {} {} {}", cell.temp_c(), cell.rh_pct(),
+                                   plan.tolerance().above_c(), plan.tolerance().below_c());
+  if (readout.place_case() == v1::ReadoutPlan::PLACE_NOT_SET) return regime;
+  // Only readouts at even hours stay in step for a run that joins later.
+  const bool even = readout.at_hours().empty() && !readout.has_logarithmic() && !plan.has_screen();
+  return fmt::format("{} {} {} {} {} {}", regime, readout.temp_c(), readout.bench(),
+                     readout.station(), readout.every_hours(), even ? "" : run_id);
+}
+
+std::vector<v1::Cell> Place(const v1::Plan& plan, const std::string& run_id, const Rack& rack,
+                            const Occupancy& occupancy, files::Problems& problems) {
+  const std::vector<Boards> chosen = plan.streamed()
+                                         ? std::vector<Boards>(plan.cells_size())
+                                         : PlaceCells(plan, run_id, rack, occupancy, problems);
   std::vector<v1::Cell> cells;
   for (const v1::CellPlan& planned : plan.cells()) {
-    const Boards& boards = (*chosen)[cells.size()];
+    const Boards& boards = chosen[cells.size()];
     v1::Cell& cell = cells.emplace_back();
     cell.set_name(planned.name());
     *cell.mutable_condition() = files::ConditionOf(planned);
-    cell.set_duration_hours(planned.duration_hours());
+    if (planned.has_duration_hours()) cell.set_duration_hours(planned.duration_hours());
     SeatDevices(cell, plan, boards);
   }
-  if (plan.controls() > 0) cells.push_back(PlaceControls(plan, rack, occupancy, problems));
+  if (plan.controls() == 0) return cells;
+  v1::Cell& controls = cells.emplace_back();
+  controls.set_name(std::string(files::kControlCell));
+  controls.set_control(true);
+  SeatDevices(controls, plan,
+              plan.streamed() ? Boards() : PlaceControls(plan, rack, occupancy, problems));
   return cells;
 }
 

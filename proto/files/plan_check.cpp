@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "proto/files/field_check.h"
+#include "proto/files/measured_check.h"
 #include "proto/files/names.h"
 #include "proto/files/plan_expand.h"
 #include "proto/files/plan_terms.h"
@@ -33,17 +34,9 @@ void FillDefaults(v1::Plan& plan) {
   defaults.MergeFrom(plan);
   plan = defaults;
 
-  if (plan.part().kind() == v1::PART_KIND_EMITTER) plan.mutable_readout()->mutable_spot();
-  const std::vector<v1::Quantity> quantities = QuantitiesOf(plan);
-  const auto complete = [&](v1::Criterion& criterion) {
-    if (criterion.quantity().empty() && quantities.size() == 1) {
-      criterion.set_quantity(quantities.front().name());
-    }
-    if (criterion.mode().empty()) criterion.set_mode(criterion.quantity());
-  };
-  std::ranges::for_each(*plan.mutable_failure(), complete);
-  if (plan.has_screen()) std::ranges::for_each(*plan.mutable_screen()->mutable_reject(), complete);
-  if (plan.readout().has_drift()) complete(*plan.mutable_readout()->mutable_drift());
+  if (plan.part().kind() == v1::PART_KIND_EMITTER && RackReadsOut(plan))
+    plan.mutable_readout()->mutable_spot();
+  CompleteCriteria(plan, QuantitiesOf(plan));
   for (v1::CellPlan& cell : *plan.mutable_cells()) {
     if (cell.name().empty()) cell.set_name(DefaultCellName(ConditionOf(cell)));
   }
@@ -74,8 +67,14 @@ void CheckCells(const v1::Plan& plan, Problems& problems) {
   if (plan.controls() > 0) names.emplace(kControlCell);
   for (int i = 0; const v1::CellPlan& cell : plan.cells()) {
     const std::string at = Item("cells", i++);
-    CheckStress(cell, plan.part().kind(), at, problems);
-    Allow(problems, at + ".humidity", AGELAB_OPTIONAL(cell, rh_pct), {5, 98, Dimension::kPercent});
+    if (plan.streamed()) {
+      CheckDeclaredCondition(ConditionOf(cell), at, problems);
+      Allow(problems, at + ".duration", AGELAB_OPTIONAL(cell, duration_hours), kAnyDuration);
+    } else {
+      CheckStress(cell, plan.part().kind(), at, problems);
+      Allow(problems, at + ".humidity", AGELAB_OPTIONAL(cell, rh_pct),
+            {5, 98, Dimension::kPercent});
+    }
     Allow(problems, at + ".devices", AGELAB_OPTIONAL(cell, devices), {1, kMaxDevices});
     RequireNewName(problems, at + ".name", cell.name(), names);
     if (!cell.has_pulse()) continue;
@@ -124,6 +123,10 @@ void CheckGroups(const v1::Plan& plan, const v1::Criterion& criterion, const std
 
 void CheckScreen(const v1::Plan& plan, Problems& problems) {
   if (!plan.has_screen()) return;
+  if (!RackReadsOut(plan)) {
+    problems.Add("screen", "a screen needs readouts by the rack");
+    return;
+  }
   CheckStress(plan.screen(), plan.part().kind(), "screen", problems);
   if (plan.readout().place_case() == v1::ReadoutPlan::PLACE_NOT_SET) {
     problems.Add("screen",
@@ -131,11 +134,23 @@ void CheckScreen(const v1::Plan& plan, Problems& problems) {
                  "readout.temperature or readout.bench");
   }
   for (int i = 0; const v1::Criterion& criterion : plan.screen().reject()) {
-    CheckCriterion(criterion, Item("screen.reject", i++), QuantitiesOf(plan), problems);
+    CheckCriterion(criterion, Item("screen.reject", i++), RackQuantitiesOf(plan), problems);
   }
 }
 
 }  // namespace
+
+void CompleteCriteria(v1::Plan& plan, const std::vector<v1::Quantity>& quantities) {
+  const auto complete = [&](v1::Criterion& criterion) {
+    if (criterion.quantity().empty() && quantities.size() == 1) {
+      criterion.set_quantity(quantities.front().name());
+    }
+    if (criterion.mode().empty()) criterion.set_mode(criterion.quantity());
+  };
+  std::ranges::for_each(*plan.mutable_failure(), complete);
+  if (plan.has_screen()) std::ranges::for_each(*plan.mutable_screen()->mutable_reject(), complete);
+  if (plan.readout().has_drift()) complete(*plan.mutable_readout()->mutable_drift());
+}
 
 void CompletePlan(v1::Plan& plan, Problems& problems) {
   ExpandMatrix(plan, problems);
@@ -154,7 +169,7 @@ void CompletePlan(v1::Plan& plan, Problems& problems) {
   problems.ThrowIfAny();
 
   DealDevices(plan, problems);
-  CheckRatings(plan, problems);
+  if (!plan.streamed()) CheckRatings(plan, problems);
   for (int i = 0; const v1::Criterion& criterion : plan.screen().reject()) {
     CheckGroups(plan, criterion, Item("screen.reject", i++), problems);
   }

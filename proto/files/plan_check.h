@@ -17,6 +17,9 @@ inline constexpr int kMaxReadouts = 100'000;
 // makes all the checks. Throws Refusal.
 void CompletePlan(v1::Plan& plan, Problems& problems);
 
+// Names the quantity and the mode of each criterion that leaves them open.
+void CompleteCriteria(v1::Plan& plan, const std::vector<v1::Quantity>& quantities);
+
 // What is allowed in a complete plan, but is probably not meant. `listed` is how many devices it
 // had before it was completed.
 std::vector<std::string> WarningsOf(const v1::Plan& plan, int listed);

@@ -123,7 +123,8 @@ void DealDevices(v1::Plan& plan, Problems& problems) {
   int total = 0;
   for (const Seats& cell : seats) {
     total += cell.wanted.value_or(cell.taken);
-    if (!cell.wanted && cell.taken == 0) problems.Add(cell.field, "this is required");
+    if (!cell.wanted && cell.taken == 0 && !plan.streamed())
+      problems.Add(cell.field, "this is required");
   }
   if (total > kMaxDevices) {
     problems.Add("cells", fmt::format("a plan has at most {} devices", kMaxDevices));

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "proto/files/plan_check.h"
+#include "proto/files/plan_terms.h"
 #include "proto/files/table.h"
 #include "proto/files/text.h"
 #include "proto/files/yaml_reader.h"
@@ -38,6 +39,23 @@ void AddDevicesFromTable(v1::Plan& plan, const std::string& text, Problems& prob
   }
 }
 
+// In a message a level may leave its unit to the quantity. In a file that is more likely a slip.
+void RequireUnits(const v1::Plan& plan, Problems& problems) {
+  const std::vector<v1::Quantity> quantities = QuantitiesOf(plan);
+  const auto check = [&](const v1::Criterion& criterion, const std::string& field) {
+    const v1::Level* level = LevelOf(criterion);
+    const auto quantity = std::ranges::find(quantities, criterion.quantity(), &v1::Quantity::name);
+    if (level == nullptr || !level->unit().empty() || quantity->unit().empty()) return;
+    problems.Add(
+        field, fmt::format("{:g} needs a unit, as in 100 nA, 1.5 V, 2 mW or 80 %", level->value()));
+  };
+  for (int i = 0; const v1::Criterion& one : plan.failure()) check(one, Item("failure", i++));
+  for (int i = 0; const v1::Criterion& one : plan.screen().reject())
+    check(one, Item("screen.reject", i++));
+  check(plan.readout().drift(), "readout.drift");
+  problems.ThrowIfAny();
+}
+
 }  // namespace
 
 CheckedPlan ReadPlan(const v1::PlanSource& source) {
@@ -55,6 +73,7 @@ CheckedPlan ReadPlan(const v1::PlanSource& source) {
   }
   const int listed = plan.devices_size();
   CompletePlan(plan, problems);
+  if (source.has_file()) RequireUnits(plan, problems);
   warnings = WarningsOf(plan, listed);
   return checked;
 }

@@ -8,7 +8,7 @@
 
 namespace agelab::files {
 
-std::vector<v1::Quantity> QuantitiesOf(const v1::Plan& plan) {
+std::vector<v1::Quantity> RackQuantitiesOf(const v1::Plan& plan) {
   std::vector<v1::Quantity> quantities;
   const auto add = [&](bool measured, std::string_view name, const char* unit) {
     if (!measured) return;
@@ -21,6 +21,12 @@ std::vector<v1::Quantity> QuantitiesOf(const v1::Plan& plan) {
   add(readout.has_spot() && plan.part().kind() == v1::PART_KIND_EMITTER, kPower, "W");
   add(readout.has_ctr(), kCtr, "1");
   add(readout.has_dark_current(), kDarkCurrent, "A");
+  return quantities;
+}
+
+std::vector<v1::Quantity> QuantitiesOf(const v1::Plan& plan) {
+  std::vector<v1::Quantity> quantities = RackQuantitiesOf(plan);
+  std::ranges::copy(plan.readout().quantities(), std::back_inserter(quantities));
   return quantities;
 }
 
@@ -59,7 +65,8 @@ std::string DefaultCellName(const v1::Condition& condition) {
 }
 
 std::optional<double> ValueIn(const v1::Level& level, const std::string& unit) {
-  if (level.unit().empty() || level.unit() == unit) return level.value();
+  if (level.unit().empty() || level.unit() == (unit.empty() ? "1" : unit)) return level.value();
+  if (level.unit() == "1" && unit == "%") return 100 * level.value();
   for (const Dimension dimension : {Dimension::kCurrent, Dimension::kVoltage, Dimension::kPower}) {
     const std::optional<double> value = Convert(level.value(), level.unit(), dimension);
     const std::optional<double> one = Convert(1, unit, dimension);
@@ -73,6 +80,24 @@ const v1::Level* LevelOf(const v1::Criterion& criterion) {
   if (criterion.has_above()) return &criterion.above();
   if (criterion.has_below()) return &criterion.below();
   return criterion.has_level() ? &criterion.level() : nullptr;
+}
+
+v1::Criterion InUnit(v1::Criterion criterion, const std::string& unit) {
+  const auto convert = [&](v1::Level* level) {
+    level->set_value(ValueIn(*level, unit).value_or(level->value()));
+    level->set_unit(unit);
+  };
+  if (criterion.has_shift()) convert(criterion.mutable_shift());
+  if (criterion.has_above()) convert(criterion.mutable_above());
+  if (criterion.has_below()) convert(criterion.mutable_below());
+  if (criterion.has_level()) convert(criterion.mutable_level());
+  return criterion;
+}
+
+std::string Describe(const v1::Failure& failure) {
+  if (failure.stage() == v1::STAGE_SCREEN) return "rejected by the screen: " + failure.mode();
+  return fmt::format("failed between {:.5g} and {:.5g} h: {}", failure.after_hours(),
+                     failure.by_hours(), failure.mode());
 }
 
 bool IsBroken(const v1::Device& device) {

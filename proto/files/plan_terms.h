@@ -22,7 +22,25 @@ inline constexpr std::string_view kOpen = "open";
 inline constexpr std::string_view kShort = "short";
 inline constexpr std::string_view kControlCell = "control";
 
-// What the readouts of this plan measure.
+// What the rack's monitor records.
+struct Monitored {
+  std::string_view name;
+  std::string_view unit;
+};
+inline constexpr Monitored kStressCurrent = {"stress_current", "A"};
+inline constexpr Monitored kStressVoltage = {"stress_voltage", "V"};
+inline constexpr Monitored kChamberTemp = {"chamber_temp", "°C"};
+inline constexpr Monitored kChamberSetTemp = {"chamber_set_temp", "°C"};
+inline constexpr Monitored kChamberRh = {"chamber_rh", "%"};
+inline constexpr std::array kRackMonitors = {kStressCurrent, kStressVoltage, kChamberTemp,
+                                             kChamberSetTemp, kChamberRh};
+
+inline bool RackReadsOut(const v1::Plan& plan) {
+  return !plan.streamed() && !plan.readout().has_station();
+}
+
+// What the readouts of this plan measure: on the rack, and then with those of stations.
+std::vector<v1::Quantity> RackQuantitiesOf(const v1::Plan& plan);
 std::vector<v1::Quantity> QuantitiesOf(const v1::Plan& plan);
 
 v1::Condition ConditionOf(const v1::CellPlan& cell);
@@ -36,6 +54,12 @@ const v1::Level* LevelOf(const v1::Criterion& criterion);
 
 // The level in a quantity's own unit, such as "mW". Nothing if they are of different things.
 std::optional<double> ValueIn(const v1::Level& level, const std::string& unit);
+
+// The same criterion, with its level in that unit.
+v1::Criterion InUnit(v1::Criterion criterion, const std::string& unit);
+
+// "failed between 100 and 200 h: open"
+std::string Describe(const v1::Failure& failure);
 
 bool IsBroken(const v1::Device& device);    // Open or shorted.
 bool IsRejected(const v1::Device& device);  // By the screen.

@@ -55,8 +55,8 @@ std::vector<std::string> WarningsOf(const v1::Plan& plan, int listed) {
   const double longest =
       std::ranges::max(plan.cells(), {}, &v1::CellPlan::duration_hours).duration_hours();
   const v1::ReadoutPlan& readout = plan.readout();
-  if (readout.every_hours() > longest ||
-      (!readout.at_hours().empty() && *readout.at_hours().rbegin() > longest)) {
+  const double last = readout.at_hours().empty() ? 0 : *readout.at_hours().rbegin();
+  if (longest > 0 && std::max(readout.every_hours(), last) > longest) {
     warnings.push_back(
         fmt::format("a readout is planned beyond the end, which is at {:g} h", longest));
   }

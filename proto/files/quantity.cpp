@@ -154,7 +154,7 @@ Level ParseLevel(std::string_view text) {
       return {*value, std::string(InfoOf(dimension).units.front().symbol)};
     }
   }
-  throw Refusal(fmt::format("{} needs a unit, as in 100 nA, 1.5 V, 2 mW or 80 %", Quoted(text)));
+  return {number, std::string(unit)};
 }
 
 std::string FormatQuantity(double value, Dimension dimension) {

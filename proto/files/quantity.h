@@ -40,7 +40,7 @@ struct Level {
 };
 
 // Reads a current, a voltage, a power or a percentage, and gives it in A, V or W, or as a fraction
-// with the unit "1". Throws Refusal.
+// with the unit "1". Any other unit, or none, is kept as typed. Throws Refusal.
 Level ParseLevel(std::string_view text);
 
 // "20 mA", "125 °C", "30 min": as an engineer would write it, and as ParseQuantity reads it.

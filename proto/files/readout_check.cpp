@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "proto/files/field_check.h"
+#include "proto/files/measured_check.h"
 #include "proto/files/names.h"
 #include "proto/files/plan_check.h"
 #include "proto/files/plan_terms.h"
@@ -88,16 +89,46 @@ void CheckMeasurements(const v1::Plan& plan, Problems& problems) {
   }
 }
 
+void CheckStations(const v1::Plan& plan, Problems& problems) {
+  const v1::ReadoutPlan& readout = plan.readout();
+  Allow(problems, "readout.quantities", readout.quantities_size(), {0, kMaxQuantities});
+  std::set<std::string> names;
+  for (const v1::Quantity& quantity : RackQuantitiesOf(plan)) names.insert(quantity.name());
+  for (int i = 0; const v1::Quantity& quantity : readout.quantities()) {
+    RequireNewName(problems, Item("readout.quantities", i) + ".name", quantity.name(), names);
+    AllowName(problems, Item("readout.quantities", i++) + ".unit", quantity.unit());
+  }
+  if (RackReadsOut(plan)) return;
+  if (readout.has_spot() || readout.has_ctr() || readout.has_dark_current() ||
+      readout.has_forward_sweep() || readout.has_reverse_sweep()) {
+    problems.Add("readout",
+                 "stations do the measuring here; list what they send under `quantities`");
+  }
+  if (plan.streamed()) {
+    if (readout.place_case() == v1::ReadoutPlan::PLACE_NOT_SET) return;
+    problems.Add("readout", "a streamed run has no rack, and so no place for its readouts");
+    return;
+  }
+  if (const auto problem = NameProblem(readout.station()))
+    problems.Add("readout.station", *problem);
+  if (readout.quantities().empty()) {
+    problems.Add("readout.quantities",
+                 "say what the station measures, as in [{name: flux, unit: lm}]");
+  }
+  if (plan.controls() > 0) problems.Add("controls", "controls need readouts by the rack");
+}
+
 }  // namespace
 
 void CheckReadout(const v1::Plan& plan, Problems& problems) {
   const v1::ReadoutPlan& readout = plan.readout();
   CheckSchedule(plan, problems);
   Allow(problems, "readout.temperature", AGELAB_OPTIONAL(readout, temp_c), kAnyTemperature);
-  CheckSuitsPart(plan, problems);
+  CheckStations(plan, problems);
+  if (RackReadsOut(plan)) CheckSuitsPart(plan, problems);
   CheckMeasurements(plan, problems);
   if (!readout.has_drift()) return;
-  CheckCriterion(readout.drift(), "readout.drift", QuantitiesOf(plan), problems);
+  CheckCriterion(readout.drift(), "readout.drift", RackQuantitiesOf(plan), problems);
   if (!readout.has_forward_sweep() && !readout.has_reverse_sweep()) {
     problems.Add("readout.drift", "there is no sweep for it to trigger");
   }

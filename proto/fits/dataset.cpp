@@ -243,6 +243,7 @@ std::string QuantityOf(const v1::Run& run, const std::string& given) {
   std::vector<std::string> names(run.quantities_size());
   std::ranges::transform(run.quantities(), names.begin(), &v1::Quantity::name);
   const std::string judged = run.plan().failure().empty() ? "" : run.plan().failure(0).quantity();
+  if (names.empty()) throw files::Refusal("the run has no readouts");
   if (given.empty() && names.size() == 1) return names.front();
   for (const std::string& name :
        {given.empty() ? judged : given, given.empty() ? std::string(files::kPower) : given}) {

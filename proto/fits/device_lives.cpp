@@ -15,6 +15,15 @@
 namespace agelab::fits {
 namespace {
 
+// Whether a device with no recorded failure can be taken as sound.
+bool IsJudged(const v1::Run& run) {
+  if (run.origin() == v1::RUN_ORIGIN_DRIVEN) return true;
+  if (run.origin() == v1::RUN_ORIGIN_STREAMED && !run.plan().failure().empty()) return true;
+  return std::ranges::any_of(run.cells(), [](const v1::Cell& cell) {
+    return std::ranges::any_of(cell.devices(), [](const auto& d) { return !d.failures().empty(); });
+  });
+}
+
 std::optional<v1::Criterion> PathCriterion(const v1::Run& run) {
   const v1::Plan& plan = run.plan();
   const v1::AnalysisPlan& analysis = plan.analysis();
@@ -22,7 +31,9 @@ std::optional<v1::Criterion> PathCriterion(const v1::Run& run) {
   files::CheckAnalysis(plan, {run.quantities().begin(), run.quantities().end()}, problems);
   problems.ThrowIfAny();
   const bool has_path = analysis.path() != v1::PATH_UNSPECIFIED;
-  const bool needs_path = run.origin() != v1::RUN_ORIGIN_DRIVEN || analysis.mixed_effects() ||
+  if (run.quantities().empty())
+    throw files::Refusal("the run has no readouts to find a lifetime from");
+  const bool needs_path = !IsJudged(run) || analysis.mixed_effects() ||
                           analysis.correct_by_controls() || analysis.from_peak() ||
                           analysis.skip_hours() > 0;
   if (!has_path && !needs_path) return std::nullopt;
@@ -36,14 +47,9 @@ std::optional<v1::Criterion> PathCriterion(const v1::Run& run) {
   problems.ThrowIfAny();
   v1::Criterion criterion = plan.failure(0);
   if (criterion.quantity().empty()) criterion.set_quantity(run.quantities(0).name());
-  if (criterion.has_level()) {
-    const auto quantity =
-        std::ranges::find(run.quantities(), criterion.quantity(), &v1::Quantity::name);
-    criterion.mutable_level()->set_value(
-        files::ValueIn(criterion.level(), quantity->unit()).value_or(0));
-    criterion.mutable_level()->set_unit(quantity->unit());
-  }
-  return criterion;
+  const auto quantity =
+      std::ranges::find(run.quantities(), criterion.quantity(), &v1::Quantity::name);
+  return files::InUnit(criterion, quantity->unit());
 }
 
 analysis::Threshold ThresholdOf(const v1::Criterion& criterion) {

@@ -51,9 +51,19 @@ grpc::Status Serve(const std::function<void()>& method) {
     return StatusOf(StatusCode::FAILED_PRECONDITION, error);
   } catch (const engine::Stopping& error) {
     return StatusOf(StatusCode::UNAVAILABLE, error);
+  } catch (const storage::StorageError& error) {
+    return StatusOf(error.passing() ? StatusCode::UNAVAILABLE : StatusCode::INTERNAL, error);
+  } catch (const Busy& error) {
+    return StatusOf(StatusCode::RESOURCE_EXHAUSTED, error);
   } catch (const std::exception& error) {
     return StatusOf(StatusCode::INTERNAL, error);
   }
+}
+
+void ThrowStopping() { throw engine::Stopping(); }
+
+std::function<bool()> Abandoned(const Backend& backend, const grpc::ServerContext& context) {
+  return [&] { return backend.stopping || context.IsCancelled(); };
 }
 
 std::string RunIdOf(const std::string& name) {
@@ -62,28 +72,45 @@ std::string RunIdOf(const std::string& name) {
   throw files::Refusal(files::Quoted(name) + " is not the name of a run, such as \"runs/ired\"");
 }
 
+void RefuseToken(std::string_view token) {
+  throw files::Refusal(files::Quoted(token) + " is not a token or cursor that this daemon gave");
+}
+
 std::int64_t ParsePosition(std::string_view token) {
   std::int64_t position = 0;
   const auto [end, error] = std::from_chars(token.begin(), token.end(), position);
-  if (!token.empty() && (error != std::errc() || end != token.end())) {
-    throw files::Refusal(files::Quoted(token) + " is not a token or cursor that this daemon gave");
-  }
+  if (token.empty()) return 0;
+  if (error != std::errc() || end != token.end() || position < 0 || position == INT64_MAX)
+    RefuseToken(token);
   return position;
 }
 
-void Follow(Backend& backend, const std::function<bool()>& client_has_gone,
-            const std::function<Poll()>& poll) {
+void Follow(Backend& backend, const grpc::ServerContext& context,
+            const std::function<News(storage::Reader&)>& look, const std::function<bool()>& send) {
   // A simulation commits a thousand times a second; nobody needs to hear of each by itself.
-  constexpr auto kLeastInterval = 20ms;
-  while (!client_has_gone()) {
+  constexpr auto kLeastInterval = 50ms;
+  constexpr std::chrono::steady_clock::duration kLongestRest = 100ms;
+  const Seats::Seat seat = backend.watches.Take();
+  while (!context.IsCancelled()) {
+    Seats::Seat turn = backend.watch_turn.Await();
     const std::uint64_t seen = backend.store.commits();
     const bool stopping = backend.stopping;
-    const Poll outcome = poll();
-    if (outcome == Poll::kEnded) return;
+    const auto start = std::chrono::steady_clock::now();
+    const News news = [&] {
+      storage::Reader reader = backend.store.Read();
+      return look(reader);
+    }();
+    // While the store is being written, watchers get at most half of one core.
+    if (backend.store.commits() != seen) {
+      std::this_thread::sleep_for(std::min(std::chrono::steady_clock::now() - start, kLongestRest));
+    }
+    turn.reset();
+
+    if ((news.worth_sending && !send()) || news.last) return;
     if (stopping) throw engine::Stopping();
-    if (outcome == Poll::kMore) continue;
+    if (news.more) continue;
     std::this_thread::sleep_for(kLeastInterval);
-    while (backend.store.commits() == seen && !backend.stopping && !client_has_gone()) {
+    while (backend.store.commits() == seen && !backend.stopping && !context.IsCancelled()) {
       backend.store.WaitForCommitAfter(seen, 200ms);
     }
   }

@@ -7,12 +7,19 @@
 #include <string>
 
 #include <grpcpp/impl/service_type.h>
+#include <grpcpp/server_context.h>
 #include <grpcpp/support/status.h>
+#include <grpcpp/support/sync_stream.h>
 
+#include "server/api/seats.h"
 #include "storage/store.h"
 
 namespace agelab::engine {
 class Engine;
+}
+
+namespace agelab::storage {
+class Intake;
 }
 
 // What the services have in common.
@@ -22,6 +29,8 @@ struct Backend {
   storage::Store& store;
   engine::Engine& engine;
   std::atomic<bool> stopping = false;
+  Seats watches{1000, "watches"};
+  Seats watch_turn{1, "watch being served"};
 };
 
 std::unique_ptr<grpc::Service> MakeRunService(Backend& backend);
@@ -29,20 +38,34 @@ std::unique_ptr<grpc::Service> MakeReadingService(Backend& backend);
 std::unique_ptr<grpc::Service> MakeAnalysisService(Backend& backend);
 std::unique_ptr<grpc::Service> MakeRackService(Backend& backend);
 std::unique_ptr<grpc::Service> MakeSafetyService(Backend& backend);
+std::unique_ptr<grpc::Service> MakeIngestService(Backend& backend);
+std::unique_ptr<grpc::Service> MakeStoreService(Backend& backend);
+
+storage::Intake IntakeOf(storage::Transaction& transaction);
 
 // Runs a method, and turns what it throws into the status that says what a client can do about it.
 grpc::Status Serve(const std::function<void()>& method);
+
+[[noreturn]] void ThrowStopping();
+
+// Says when a call's answer is no longer wanted.
+std::function<bool()> Abandoned(const Backend& backend, const grpc::ServerContext& context);
 
 // The id in "runs/id".
 std::string RunIdOf(const std::string& name);
 
 // A page token, or one part of a cursor.
 std::int64_t ParsePosition(std::string_view token);
+[[noreturn]] void RefuseToken(std::string_view token);
+
+template <typename Request>
+int PageSizeOf(const Request& request, int usual, int most) {
+  return request.page_size() <= 0 ? usual : std::min(request.page_size(), most);
+}
 
 template <typename Request>
 storage::Page PageOf(const Request& request, int usual, int most) {
-  return {ParsePosition(request.page_token()),
-          request.page_size() <= 0 ? usual : std::min(request.page_size(), most)};
+  return {ParsePosition(request.page_token()), PageSizeOf(request, usual, most)};
 }
 
 // Moves `records` to `into`, and returns the token of the next page, if there may be one.
@@ -55,11 +78,26 @@ std::string FillPage(std::vector<Record> records, const storage::Page& page, Fie
   return token;
 }
 
-enum class Poll : std::uint8_t { kMore, kCaughtUp, kEnded };
+// What a watch has found in the store.
+struct News {
+  bool worth_sending = false;
+  bool more = false;  // There is more already.
+  bool last = false;  // There will be no more.
+};
 
-// Calls `poll` now and after each commit, until it ends or the client has gone. A watcher reads the
-// store at its own pace, so a slow one holds up nobody and needs no buffer.
-void Follow(Backend& backend, const std::function<bool()>& client_has_gone,
-            const std::function<Poll()>& poll);
+// Calls `look` now and after each commit, and `send` with what it finds, until that is the last or
+// the client has gone. A watcher is only a place in the store, so a slow one needs no buffer; and
+// watchers look in turn, so that many together leave the machine to those who write.
+void Follow(Backend& backend, const grpc::ServerContext& context,
+            const std::function<News(storage::Reader&)>& look, const std::function<bool()>& send);
+
+template <typename Response, typename Look>
+void Follow(Backend& backend, const grpc::ServerContext& context,
+            grpc::ServerWriter<Response>& writer, Look look) {
+  Response response;
+  Follow(
+      backend, context, [&](storage::Reader& reader) { return look(reader, response = {}); },
+      [&] { return writer.Write(std::exchange(response, {})); });
+}
 
 }  // namespace agelab::api

@@ -1,12 +1,13 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "agelab/v1/run_service.grpc.pb.h"
 #include "proto/files/names.h"
 #include "proto/files/text.h"
 #include "server/api/call.h"
 #include "server/engine/shell/engine.h"
+#include "storage/intake.h"
 
 namespace agelab::api {
 namespace {
@@ -42,6 +43,29 @@ void CheckAnnotation(const v1::CreateAnnotationRequest& request, const v1::Run& 
   throw storage::NotFound(fmt::format("the run has no device {}; {}",
                                       files::Quoted(request.device()),
                                       files::Suggestion(request.device(), serials)));
+}
+
+// Once the devices are back under stress, a readout that was missed cannot be made up for.
+void RequireStationReadings(storage::Reader reader, const std::string& id,
+                            const v1::ConfirmTaskRequest& request) {
+  constexpr std::size_t kMostNamed = 5;
+  const v1::Run run = reader.Whole(id);
+  const auto cell = std::ranges::find(run.cells(), request.cell(), &v1::Cell::name);
+  if (cell == run.cells().end()) return;
+  const v1::OperatorTask& task = cell->progress().task();
+  if (task.station().empty() || task.confirmed() || task.number() != request.task_number()) return;
+  const auto read = reader.ReadAtStations(id, cell->name(), cell->progress().readouts() + 1);
+  std::vector<std::string> unread;
+  for (const v1::Device& device : cell->devices()) {
+    if (engine::IsLive(device) && !read.contains(device.serial()))
+      unread.push_back(device.serial());
+  }
+  if (unread.empty()) return;
+  throw engine::NotNow(fmt::format(
+      "no readings have come for {} of the devices: {}{}. If {} has them and is only out of reach, "
+      "confirm with --force, and they will be taken when they come",
+      unread.size(), fmt::join(std::span(unread).first(std::min(unread.size(), kMostNamed)), ", "),
+      unread.size() > kMostNamed ? ", ..." : "", task.station()));
 }
 
 class RunService final : public v1::RunService::Service {
@@ -97,13 +121,24 @@ class RunService final : public v1::RunService::Service {
 
   Status CancelRun(ServerContext* /*context*/, const v1::CancelRunRequest* request,
                    v1::Run* run) override {
-    return OnRun(request->name(), *run,
-                 [&](const std::string& id) { engine_.Cancel(id, request->force()); });
+    return OnRun(request->name(), *run, [&](const std::string& id) {
+      if (!EndIfStreamed(id, v1::RUN_STATE_CANCELLED)) engine_.Cancel(id, request->force());
+    });
+  }
+
+  Status CompleteRun(ServerContext* /*context*/, const v1::CompleteRunRequest* request,
+                     v1::Run* run) override {
+    return OnRun(request->name(), *run, [&](const std::string& id) {
+      if (EndIfStreamed(id, v1::RUN_STATE_COMPLETED) || backend_.store.Read().HasEnded(id)) return;
+      throw engine::NotNow(
+          "the rack drives this run, and it ends by itself; to end it now, cancel it");
+    });
   }
 
   Status ConfirmTask(ServerContext* /*context*/, const v1::ConfirmTaskRequest* request,
                      v1::Run* run) override {
     return OnRun(request->name(), *run, [&](const std::string& id) {
+      if (!request->force()) RequireStationReadings(backend_.store.Read(), id, *request);
       engine_.ConfirmTask(id, request->cell(), request->task_number());
     });
   }
@@ -142,21 +177,20 @@ class RunService final : public v1::RunService::Service {
       storage::Page readings{ParsePosition(cursor.front()), kReadingsPerMessage};
       storage::Page events{ParsePosition(cursor.back()), kEventsPerMessage};
       std::string last_run;
-      Follow(
-          backend_, [&] { return context->IsCancelled(); },
-          [&] {
-            const v1::WatchRunResponse news = News(id, readings, events);
-            const bool changed =
-                std::exchange(last_run, news.run().SerializeAsString()) != last_run;
-            if ((changed || news.readings_size() + news.events_size() > 0) &&
-                !writer->Write(news)) {
-              return Poll::kEnded;
-            }
-            if (news.readings_size() == readings.size || news.events_size() == events.size) {
-              return Poll::kMore;
-            }
-            return news.run().has_end_time() ? Poll::kEnded : Poll::kCaughtUp;
-          });
+      Follow(backend_, *context, *writer, [&](storage::Reader& reader, v1::WatchRunResponse& news) {
+        *news.mutable_run() = reader.Outline(id);
+        if (!request->without_readings()) AddReadings(reader, id, readings, news);
+        for (v1::Event& event : reader.Events(id, events)) {
+          events.after = event.sequence();
+          *news.add_events() = std::move(event);
+        }
+        news.set_cursor(fmt::format("{}.{}", readings.after, events.after));
+        const bool changed = std::exchange(last_run, news.run().SerializeAsString()) != last_run;
+        const bool more =
+            news.readings_size() == readings.size || news.events_size() == events.size;
+        return News{changed || news.readings_size() + news.events_size() > 0, more,
+                    !more && news.run().has_end_time()};
+      });
     });
   }
 
@@ -171,21 +205,21 @@ class RunService final : public v1::RunService::Service {
     });
   }
 
-  // Moves the pages on.
-  v1::WatchRunResponse News(const std::string& id, storage::Page& readings, storage::Page& events) {
-    storage::Reader reader = backend_.store.Read();
-    v1::WatchRunResponse news;
-    *news.mutable_run() = reader.Outline(id);
-    reader.EachReading(id, "", readings, [&](const v1::Reading& reading) {
+  // Moves the page on.
+  static void AddReadings(storage::Reader& reader, const std::string& id, storage::Page& page,
+                          v1::WatchRunResponse& news) {
+    reader.EachReading(id, "", page, [&](const v1::Reading& reading) {
       *news.add_readings() = reading;
-      readings.after = reading.sequence();
+      page.after = reading.sequence();
     });
-    for (v1::Event& event : reader.Events(id, events)) {
-      events.after = event.sequence();
-      *news.add_events() = std::move(event);
-    }
-    news.set_cursor(fmt::format("{}.{}", readings.after, events.after));
-    return news;
+  }
+
+  // Returns whether it is one that stations stream.
+  bool EndIfStreamed(const std::string& id, v1::RunState state) {
+    if (backend_.store.Read().Outline(id).origin() != v1::RUN_ORIGIN_STREAMED) return false;
+    backend_.store.Commit(
+        [&](storage::Transaction& transaction) { IntakeOf(transaction).End(id, state); });
+    return true;
   }
 
   Backend& backend_;

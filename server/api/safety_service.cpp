@@ -19,8 +19,22 @@ class SafetyService final : public v1::SafetyService::Service {
                     v1::ListAlarmsResponse* response) override {
     return Serve([&] {
       const storage::Page page = PageOf(*request, 100, 200);
-      response->set_next_page_token(FillPage(backend_.store.Read().Alarms(page, !request->all()),
-                                             page, *response->mutable_alarms(), &v1::Alarm::id));
+      // Before the store is read, or one that is stored just then would be in neither.
+      const std::vector<v1::Alarm> unstored = backend_.engine.UnstoredAlarms();
+      std::map<std::int64_t, v1::Alarm> by_id;
+      for (v1::Alarm& alarm : backend_.store.Read().Alarms(page, !request->all())) {
+        by_id[alarm.id()] = std::move(alarm);
+      }
+      for (const v1::Alarm& alarm : unstored) {
+        if (alarm.id() > page.after && (request->all() || storage::IsActive(alarm)))
+          by_id[alarm.id()] = alarm;
+      }
+      std::vector<v1::Alarm> alarms;
+      for (auto& [id, alarm] : by_id) {
+        if (std::ssize(alarms) < page.size) alarms.push_back(std::move(alarm));
+      }
+      response->set_next_page_token(
+          FillPage(std::move(alarms), page, *response->mutable_alarms(), &v1::Alarm::id));
     });
   }
 
@@ -29,18 +43,20 @@ class SafetyService final : public v1::SafetyService::Service {
     return Serve([&] {
       storage::Page page{ParsePosition(request->cursor()), 100};
       bool first = true;
-      Follow(
-          backend_, [&] { return context->IsCancelled(); },
-          [&] {
-            v1::WatchAlarmsResponse news;
-            for (v1::Alarm& alarm : backend_.store.Read().ChangedAlarms(page)) {
-              *news.add_alarms() = std::move(alarm);
-            }
-            news.set_cursor(std::to_string(page.after));
-            const bool worth_sending = std::exchange(first, false) || !news.alarms().empty();
-            if (worth_sending && !writer->Write(news)) return Poll::kEnded;
-            return news.alarms_size() == page.size ? Poll::kMore : Poll::kCaughtUp;
-          });
+      std::int64_t last_unstored = 0;
+      Follow(backend_, *context, *writer,
+             [&](storage::Reader& reader, v1::WatchAlarmsResponse& news) {
+               for (v1::Alarm& alarm : reader.ChangedAlarms(page))
+                 *news.add_alarms() = std::move(alarm);
+               const bool more = news.alarms_size() == page.size;
+               for (const v1::Alarm& alarm : backend_.engine.UnstoredAlarms()) {
+                 if (alarm.id() <= last_unstored) continue;
+                 last_unstored = alarm.id();
+                 *news.add_alarms() = alarm;
+               }
+               news.set_cursor(std::to_string(page.after));
+               return News{std::exchange(first, false) || !news.alarms().empty(), more};
+             });
     });
   }
 

@@ -33,10 +33,16 @@ Server::Server(const web::Address& address, storage::Store& store, engine::Engin
   grpc::ServerBuilder builder;
   // By default gRPC would share the port with another daemon, each getting half the calls.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // A station finds a dead link by pinging, and so does the daemon, to free the station's seat.
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 60'000);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
   builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(), &address_.port);
   for (const auto make : {MakeRunService, MakeReadingService, MakeAnalysisService, MakeRackService,
-                          MakeSafetyService}) {
+                          MakeSafetyService, MakeIngestService, MakeStoreService}) {
     builder.RegisterService(state_->services.emplace_back(make(state_->backend)).get());
   }
   state_->server = builder.BuildAndStart();
@@ -44,8 +50,8 @@ Server::Server(const web::Address& address, storage::Store& store, engine::Engin
     throw std::runtime_error("cannot listen on " + address.ToString() +
                              "; another program may have that port, so choose one with --listen");
   }
-  for (const char* name :
-       {"RunService", "ReadingService", "AnalysisService", "RackService", "SafetyService"}) {
+  for (const char* name : {"RunService", "ReadingService", "AnalysisService", "RackService",
+                           "SafetyService", "IngestService", "StoreService"}) {
     state_->server->GetHealthCheckService()->SetServingStatus(std::string("agelab.v1.") + name,
                                                               true);
   }

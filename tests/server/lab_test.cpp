@@ -374,13 +374,16 @@ TEST_F(Running, DevicesThatAllBreakAtOnceFailOnlyAfterAnOperatorHasLooked) {
   for (const char* socket : {"A-1", "A-2", "A-3"}) {
     bench.world().BreakDevice(socket, simulator::Device::Circuit::kOpen);
   }
+  const auto failed = [&] {
+    return std::ranges::count(bench.run().cells(0).devices(), 1, &v1::Device::failures_size);
+  };
   bench.RunFor(50);
   EXPECT_THAT(bench.ActiveAlarms(), ElementsAre(v1::ALARM_KIND_WIRING));
-  EXPECT_EQ(bench.progress().failed(), 0);
+  EXPECT_EQ(failed(), 0);
   bench.AcknowledgeAll();
   bench.RunToEnd();
   EXPECT_EQ(bench.run().state(), v1::RUN_STATE_COMPLETED);
-  EXPECT_EQ(bench.progress().failed(), 3);
+  EXPECT_EQ(failed(), 3);
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include "proto/files/field_check.h"
+#include "proto/files/plan_terms.h"
 #include "server/engine/core/tasks.h"
 
 namespace agelab::engine {
@@ -129,7 +130,7 @@ void CellMachine::OfferTask(bool possible, bool bench_is_free, bool confirmed, c
   if (!next) return;
   v1::OperatorTask& task = *progress_.mutable_task() = *next;
   task.set_number(progress_.tasks_done() + 1);
-  if (confirmed) task.set_confirmed(true);
+  if (confirmed && task.station().empty()) task.set_confirmed(true);
   if (!task.confirmed()) journal_.Raise(v1::ALARM_KIND_OPERATOR, scope(), task.summary(), now);
   Save();
 }
@@ -142,6 +143,11 @@ void CellMachine::OnTaskCarriedOut(const Moment& now) {
     device->set_removed(move.to_socket().empty());
     device->set_bench_socket(move.to_socket() == device->socket() ? "" : move.to_socket());
     journal_.Save(live_.run, *device);
+  }
+  for (v1::Device& device : *cell_.mutable_devices()) {
+    if (progress_.task().station().empty() || !IsUnread(cell_, device)) continue;
+    device.set_readouts(progress_.readouts() + 1);
+    journal_.Save(live_.run, device);
   }
   for (v1::Cell& one : *live_.run.mutable_cells()) {
     if (!one.control() || one.progress().loaded()) continue;
@@ -207,17 +213,9 @@ void CellMachine::OnProbed(const Moment& now) {
 }
 
 void CellMachine::RecordFailure(v1::Device& device, const v1::Failure& failure, const Moment& now) {
-  const bool screened = failure.stage() == v1::STAGE_SCREEN;
-  if (device.failures().empty() && screened) progress_.set_rejected(progress_.rejected() + 1);
-  if (device.failures().empty() && !screened) progress_.set_failed(progress_.failed() + 1);
   *device.add_failures() = failure;
   journal_.Save(live_.run, device);
-  Save();
-  Log(v1::EVENT_KIND_FAILURE,
-      screened ? "rejected by the screen: " + failure.mode()
-               : fmt::format("failed between {:.5g} and {:.5g} h: {}", failure.after_hours(),
-                             failure.by_hours(), failure.mode()),
-      now, device.serial());
+  Log(v1::EVENT_KIND_FAILURE, files::Describe(failure), now, device.serial());
 }
 
 void CellMachine::Show(v1::Phase phase, const std::string& problem, const ChamberControl& chamber) {

@@ -59,7 +59,8 @@ class CellMachine {
   std::optional<Step> SwitchOff(const Moment& now);
   // The monitor's steps, while it is biased.
   std::optional<Step> Monitor();
-  void RequestCheck(const ChamberControl& chamber);
+  // The chamber has just been asked.
+  void RequestCheck(const ChamberControl& chamber, const Moment& now);
   // The next thing towards its need. `small` asks for a step that is soon over.
   std::optional<Step> Work(const ChamberControl& chamber, bool small, const Moment& now);
   // Posts the next task, or with `possible` false takes back one that nobody has done.
@@ -115,6 +116,8 @@ class CellMachine {
   Step StartStress(const Moment& now);
   double Accrue(bool good, const Moment& now);
   bool Confirmed(std::span<const FeedVerdict> verdicts);
+  void RecordMonitors(std::span<const FeedVerdict> verdicts, const Moment& now);
+  void RecordChamber(const instruments::ChamberStatus& status, const Moment& now);
   void Summarise(std::span<const FeedVerdict> verdicts, double hours);
   void RecordBreak(v1::Device& device, std::string_view mode, double after_hours, double by_hours,
                    const Moment& now);

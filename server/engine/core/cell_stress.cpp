@@ -82,7 +82,8 @@ void CellMachine::OnBiasLeftToOperator(const BiasOff& step, const std::string& c
   retry_at_ = now.mono + kLookForOperator;
 }
 
-void CellMachine::RequestCheck(const ChamberControl& chamber) {
+void CellMachine::RequestCheck(const ChamberControl& chamber, const Moment& now) {
+  if (const auto& status = chamber.status()) RecordChamber(*status, now);
   check_wanted_ = progress_.biased() && chamber.status().has_value();
   // One that has stopped may be passing through the band after any sort of excursion.
   chamber_within_ = !chamber.InStandby() && chamber.IsWithin(StressAim());
@@ -151,11 +152,11 @@ void CellMachine::Summarise(std::span<const FeedVerdict> verdicts, double hours)
     boards += verdict.volts_per_device ? 1 : 0;
     for (const auto& [target, quantity, value] : verdict.samples) {
       const std::string& serial = target.device->serial();
-      v1::Summary& summary = summaries[{serial, progress_.readouts(), std::string(quantity)}];
+      v1::Summary& summary = summaries[{serial, progress_.readouts(), std::string(quantity.name)}];
       const bool first = summary.count() == 0;
       summary.set_device(serial);
       summary.set_period(progress_.readouts());
-      summary.set_quantity(std::string(quantity));
+      summary.set_quantity(std::string(quantity.name));
       summary.set_minimum(first ? value : std::min(summary.minimum(), value));
       summary.set_maximum(first ? value : std::max(summary.maximum(), value));
       summary.set_count(summary.count() + 1);
@@ -218,6 +219,7 @@ void CellMachine::OnObserved(const ObserveCell& step, std::span<const FeedReadin
   }
   const double before = StageHours();
   const double unseen_hours = Accrue(fed && chamber_within_, now);
+  RecordMonitors(verdicts, now);
   if (fed && chamber_within_) {
     relapses_ = 0;
     progress_.set_wiring_checked(false);

@@ -19,9 +19,6 @@ using instruments::Board;
 using instruments::Force;
 using Kind = FeedVerdict::Kind;
 
-constexpr std::string_view kStressCurrent = "stress_current";
-constexpr std::string_view kStressVoltage = "stress_voltage";
-
 bool IsNear(double value, double wanted, double tolerance_pct) {
   return std::abs(value - wanted) <= wanted * tolerance_pct / 100;
 }
@@ -49,7 +46,7 @@ FeedVerdict AssessParallel(const v1::Plan& plan, const Feed& feed, const FeedRea
           "the sense meter is over its range at socket " + target.seat.socket->name;
       continue;
     }
-    verdict.samples.push_back({target, kStressCurrent, *amps});
+    verdict.samples.push_back({target, files::kStressCurrent, *amps});
     if (*amps > 0.9 * shorted_a) verdict.broken.emplace_back(target, files::kShort);
   }
   return verdict;
@@ -94,7 +91,8 @@ FeedVerdict AssessSeries(const v1::Plan& plan, const Feed& feed, const FeedReadi
     return verdict;
   }
   verdict.volts_per_device = each;
-  for (const Target& target : feed.live) verdict.samples.push_back({target, kStressVoltage, each});
+  for (const Target& target : feed.live)
+    verdict.samples.push_back({target, files::kStressVoltage, each});
   return verdict;
 }
 

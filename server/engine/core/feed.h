@@ -8,6 +8,7 @@
 
 #include "agelab/v1/run.pb.h"
 #include "instruments/rack/rack.h"
+#include "proto/files/plan_terms.h"
 
 namespace agelab::engine {
 
@@ -45,7 +46,7 @@ struct FeedVerdict {
   };
   struct Sample {
     Target target;
-    std::string_view quantity;
+    files::Monitored quantity;
     double value;
   };
 

@@ -139,4 +139,57 @@ bool Judge::Drifts(const v1::Plan& plan, const v1::Device& device,
          Meets(drift, device, v1::STAGE_AGING, measurement);
 }
 
+std::optional<v1::Failure> Judge::FirstFailure(const v1::Criterion& criterion,
+                                               const v1::Device& device,
+                                               std::span<const v1::Reading> readings) {
+  Judge judge;
+  std::optional<v1::Failure> failure;
+  for (const v1::Reading& reading : readings) {
+    if (reading.quantity() != criterion.quantity()) continue;
+    if (!judge.Meets(criterion, device, v1::STAGE_AGING, {{reading}})) {
+      failure.reset();
+    } else if (failure) {
+      break;
+    } else {
+      const History* past = judge.Find(device, v1::STAGE_AGING, criterion.quantity());
+      v1::Failure& first = failure.emplace();
+      first.set_mode(criterion.mode());
+      first.set_stage(v1::STAGE_AGING);
+      first.set_after_hours(past == nullptr ? 0 : past->last_hours);
+      first.set_by_hours(reading.stress_hours());
+    }
+    judge.Remember(reading);
+  }
+  return failure;
+}
+
+std::vector<v1::Failure> FailuresIn(const v1::Run& run, const v1::Device& device,
+                                    std::vector<v1::Reading> readings) {
+  std::erase_if(readings, [](const v1::Reading& reading) {
+    return reading.quality() != v1::QUALITY_GOOD || reading.stage() != v1::STAGE_AGING;
+  });
+  std::ranges::stable_sort(readings, {}, [](const v1::Reading& reading) {
+    const auto& time = reading.measure_time();
+    return std::tuple(reading.stress_hours(), reading.repeat(), time.seconds(), time.nanos());
+  });
+  std::vector<v1::Failure> all;
+  for (const v1::Criterion& criterion : run.plan().failure()) {
+    const auto quantity =
+        std::ranges::find(run.quantities(), criterion.quantity(), &v1::Quantity::name);
+    if (quantity == run.quantities().end() || !Applies(criterion, run.plan().failure(), device))
+      continue;
+    if (auto failure =
+            Judge::FirstFailure(files::InUnit(criterion, quantity->unit()), device, readings)) {
+      all.push_back(std::move(*failure));
+    }
+  }
+  std::ranges::stable_sort(all, {}, &v1::Failure::by_hours);
+  std::vector<v1::Failure> failures;
+  for (const v1::Failure& failure : all) {
+    if (std::ranges::count(failures, failure.mode(), &v1::Failure::mode) == 0)
+      failures.push_back(failure);
+  }
+  return failures;
+}
+
 }  // namespace agelab::engine

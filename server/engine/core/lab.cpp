@@ -110,7 +110,12 @@ instruments::Occupancy Lab::OccupancyAt(const Moment& now) const {
 }
 
 v1::Run Lab::Prepare(v1::Run run, files::Problems& problems, const Moment& now) const {
-  if (rack_.boards.empty()) throw NotNow("this daemon has no rack; start agelabd with --rack");
+  const bool streamed = run.plan().streamed();
+  if (rack_.boards.empty() && !streamed) {
+    throw NotNow(
+        "this daemon has no rack; start agelabd with --rack, or if stations measure, put "
+        "`streamed: true` in the plan");
+  }
   const instruments::Occupancy occupancy = OccupancyAt(now);
   for (v1::Cell& cell : Place(run.plan(), run.id(), rack_, occupancy, problems)) {
     v1::CellProgress& progress = *cell.mutable_progress();
@@ -121,12 +126,13 @@ v1::Run Lab::Prepare(v1::Run run, files::Problems& problems, const Moment& now) 
   }
   for (v1::Quantity& quantity : files::QuantitiesOf(run.plan())) *run.add_quantities() = quantity;
   run.set_name("runs/" + run.id());
-  run.set_origin(v1::RUN_ORIGIN_DRIVEN);
-  run.set_state(v1::RUN_STATE_QUEUED);
-  run.set_simulated(rack_.spec.has_simulator());
-  run.set_rack_text(rack_.text);
+  run.set_origin(streamed ? v1::RUN_ORIGIN_STREAMED : v1::RUN_ORIGIN_DRIVEN);
+  run.set_state(streamed ? v1::RUN_STATE_RUNNING : v1::RUN_STATE_QUEUED);
   run.set_software_version(AGELAB_VERSION);
   *run.mutable_create_time() = ToTimestamp(now.utc);
+  if (streamed) return run;
+  run.set_simulated(rack_.spec.has_simulator());
+  run.set_rack_text(rack_.text);
 
   const LiveRun trial{.run = run, .order = last_order_ + 1};
   for (const auto& [chamber, zone] : zones_) {

@@ -83,6 +83,19 @@ v1::OperatorTask Removal(const v1::Cell& cell, const Rack& rack) {
   return task;
 }
 
+v1::OperatorTask AtStation(const v1::Cell& cell, const std::string& station) {
+  v1::OperatorTask task;
+  task.set_station(station);
+  task.set_summary(
+      fmt::format("measure its devices at {} for the readout at {:.5g} h, and put them back",
+                  station, cell.progress().stress_hours()));
+  return task;
+}
+
+bool NeedsStation(const v1::Run& run, const v1::Cell& cell) {
+  return run.plan().readout().has_station() && cell.progress().has_readout_due_time();
+}
+
 bool NeedsBench(const v1::Run& run, const v1::Cell& cell) {
   return run.plan().readout().has_bench() &&
          (cell.progress().has_readout_due_time() || std::ranges::any_of(cell.devices(), IsOnBench));
@@ -96,7 +109,7 @@ bool IsUnread(const v1::Cell& cell, const v1::Device& device) {
 }
 
 bool NeedsHands(const v1::Run& run, const v1::Cell& cell, const Rack& rack) {
-  if (!cell.progress().loaded() || NeedsBench(run, cell)) return true;
+  if (!cell.progress().loaded() || NeedsBench(run, cell) || NeedsStation(run, cell)) return true;
   // Removals wait for the end of a readout, which may add to them.
   return !cell.progress().has_readout_due_time() && std::ranges::any_of(cell.devices(), IsLive) &&
          cell.progress().stress_hours() + kHoursEpsilon < cell.duration_hours() &&
@@ -106,6 +119,7 @@ bool NeedsHands(const v1::Run& run, const v1::Cell& cell, const Rack& rack) {
 std::optional<v1::OperatorTask> NextTask(const v1::Run& run, const v1::Cell& cell, const Rack& rack,
                                          bool bench_is_free) {
   if (!cell.progress().loaded()) return Loading(run, cell, rack);
+  if (NeedsStation(run, cell)) return AtStation(cell, run.plan().readout().station());
   if (!NeedsBench(run, cell)) return Removal(cell, rack);
   const bool being_read = std::ranges::any_of(
       cell.devices(), [&](const v1::Device& d) { return IsOnBench(d) && IsUnread(cell, d); });

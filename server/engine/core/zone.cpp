@@ -114,7 +114,7 @@ Instant Zone::NextRound() const {
 std::optional<Step> Zone::Observe(const Moment& now) {
   if (round_ == Round::kAsked) {
     round_ = Round::kFresh;
-    for (CellMachine& cell : cells_) cell.RequestCheck(chamber_);
+    for (CellMachine& cell : cells_) cell.RequestCheck(chamber_, now);
   }
   for (CellMachine& cell : cells_) {
     if (InterlockOf(cell) != nullptr) continue;

@@ -14,7 +14,6 @@ using namespace std::chrono_literals;
 
 // A start time is by the wall clock, which may be set while we sleep.
 constexpr Duration kLongestRealSleep = 1min;
-constexpr Duration kCommitRetry = 10s;
 
 }  // namespace
 

@@ -102,7 +102,9 @@ Engine::Engine(instruments::EventLoop& loop, storage::Store& store, instruments:
       submitting_(scheduler_),
       settled_(scheduler_) {
   rig_.stop().in_force = journal_.emergency_stop();
-  for (const auto& [sequence, id] : store.Read().RunIds({}, true)) AdoptStored(id);
+  for (const auto& [sequence, id] : store.Read().RunIds({}, true)) {
+    if (store.Read().Outline(id).origin() == v1::RUN_ORIGIN_DRIVEN) AdoptStored(id);
+  }
   for (const instruments::Board* board : lab_.BoardsInUse()) rig_.Doubt(*board);
   for (const std::string& chamber : lab_.Chambers()) runners_.emplace_back(plant_, chamber);
   loop_.OnStopSignal([this] {
@@ -117,8 +119,10 @@ Engine::Engine(instruments::EventLoop& loop, storage::Store& store, instruments:
 void Engine::AdoptStored(const std::string& run) {
   storage::Reader reader = store_.Read();
   Judge judge;
-  reader.EachReading(run, "", {}, [&](const v1::Reading& reading) { judge.Remember(reading); });
-  lab_.Adopt(reader.Whole(run), std::move(judge), Now());
+  reader.EachReading(run, "", {}, [&](const v1::Reading& reading) {
+    if (!reading.has_receive_time()) judge.Remember(reading);
+  });
+  lab_.Adopt(reader.AsDriven(run), std::move(judge), Now());
 }
 
 void Engine::WakeAll() {
@@ -135,7 +139,15 @@ Task<> Engine::RunUntilStopped() {
     refusing_calls_ = plant_.stopping;
     return plant_.stopping && calls_ == 0;
   };
-  while (!idle()) co_await scheduler_.Wait(settled_);
+  while (!idle()) {
+    if (!recorder_.failing()) {
+      co_await scheduler_.Wait(settled_);
+      continue;
+    }
+    // With no chamber, nothing else would try again.
+    co_await scheduler_.SleepUntil(scheduler_.Now() + kCommitRetry, &settled_);
+    co_await recorder_.Flush();
+  }
   if (!co_await recorder_.Flush()) spdlog::error("the last changes could not be stored");
   loop_.Stop();
 }
@@ -199,7 +211,7 @@ v1::CheckPlanResponse Engine::Check(const v1::CheckPlanRequest& request) {
           [&] { *response.mutable_run() = lab_.Prepare(draft, checked.problems, Now()); });
     });
     response.mutable_warnings()->Add(checked.warnings.begin(), checked.warnings.end());
-    WarnOfCalibration(response, rack_);
+    if (!draft.plan().streamed()) WarnOfCalibration(response, rack_);
   } catch (const files::Refusal& refusal) {
     for (const auto& [file, line, field, message] : refusal.problems()) {
       v1::Problem& problem = *response.add_problems();
@@ -238,13 +250,21 @@ Task<> Engine::Enqueue(v1::Run draft, files::Problems& problems,
   id = store_.Read().RunOfRequest(request.request_id()).value_or("");
   if (!id.empty()) co_return;
   v1::Run run = lab_.Prepare(std::move(draft), problems, Now());
-  co_await RecordIdentities(run);
+  const bool streamed = run.plan().streamed();
+  if (streamed) {
+    *run.mutable_create_time() = ToTimestamp(real_clock_.Utc());
+  } else {
+    co_await RecordIdentities(run);
+  }
   co_await recorder_.Commit([&](storage::Transaction& transaction) {
     transaction.CreateRun(run, request.request_id(), request.plan().file().text());
   });
   id = run.id();
-  journal_.Log(run, v1::EVENT_KIND_CREATED, "submitted to the rack " + rack_.spec.name(), Now());
-  lab_.Adopt(std::move(run), {}, Now());
+  journal_.Log(
+      run, v1::EVENT_KIND_CREATED,
+      streamed ? "submitted for stations to fill" : "submitted to the rack " + rack_.spec.name(),
+      {Now().mono, FromTimestamp(run.create_time())});
+  if (!streamed) lab_.Adopt(std::move(run), {}, Now());
   co_await Publish();
 }
 
@@ -262,7 +282,10 @@ std::string Engine::Submit(const v1::CreateRunRequest& request) {
 
 void Engine::RequireLive(const std::string& run) {
   if (lab_.Has(run)) return;
-  throw NotNow("the run is " + files::Word(store_.Read().Outline(run).state()));
+  const v1::Run stored = store_.Read().Outline(run);
+  if (stored.origin() == v1::RUN_ORIGIN_STREAMED)
+    throw NotNow("stations stream this run; no rack drives it");
+  throw NotNow("the run is " + files::Word(stored.state()));
 }
 
 void Engine::Pause(const std::string& run) {
@@ -310,6 +333,19 @@ void Engine::ConfirmTask(const std::string& run, const std::string& cell, int nu
 
 void Engine::Acknowledge(std::int64_t alarm, const std::string& note) {
   Command([&] { lab_.Acknowledge(alarm, note, Now()); });
+}
+
+void Engine::ReportStationStorage(const std::string& station, const std::string& fault) {
+  Call([&]() -> Task<> {
+    if (fault.empty()) {
+      journal_.Clear(v1::ALARM_KIND_STORAGE, {.instrument = station}, Now());
+    } else {
+      journal_.Raise(v1::ALARM_KIND_STORAGE, {.instrument = station},
+                     fmt::format("what the station {} sends cannot be stored: {}", station, fault),
+                     Now());
+    }
+    if (!co_await recorder_.Flush()) WakeAll();
+  });
 }
 
 // Neither waits for the other: a slow disk must not delay the stop, and a silent instrument must

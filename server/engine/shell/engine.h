@@ -55,6 +55,10 @@ class Engine {
   void Acknowledge(std::int64_t alarm, const std::string& note);
   v1::StopAllResponse StopAll(bool now);
 
+  // Raises the station's alarm, or with an empty `fault` clears it.
+  void ReportStationStorage(const std::string& station, const std::string& fault);
+  [[nodiscard]] std::vector<v1::Alarm> UnstoredAlarms() const { return recorder_.UnstoredAlarms(); }
+
   v1::RackCheck CheckRack();
   v1::WireTrace SetWireTrace(bool enabled);
 

@@ -35,9 +35,18 @@ instruments::Task<> Recorder::Commit(storage::Store::Write write) {
   if (error) std::rethrow_exception(error);
 }
 
+std::vector<v1::Alarm> Recorder::UnstoredAlarms() const {
+  const std::scoped_lock lock(mutex_);
+  std::vector<v1::Alarm> alarms;
+  for (const auto& [id, alarm] : unstored_alarms_) alarms.push_back(alarm);
+  return alarms;
+}
+
 void Recorder::TellUnstored() {
+  const std::scoped_lock lock(mutex_);
   for (const storage::Changes& changes : unsaved_) {
     for (const auto& [id, alarm] : changes.alarms) {
+      unstored_alarms_[id] = alarm;
       if (id <= last_told_ || !tell_unstored_) continue;
       last_told_ = id;
       tell_unstored_(alarm);
@@ -64,7 +73,10 @@ instruments::Task<bool> Recorder::Flush() {
       if (!std::exchange(failing_, true)) continue;
       co_return false;
     }
-    failing_ = false;
+    if (std::exchange(failing_, false)) {
+      const std::scoped_lock lock(mutex_);
+      unstored_alarms_.clear();
+    }
     unsaved_.clear();
     // Clearing the alarm is itself a change, but only when there was one.
     if (!journal_.Clear(v1::ALARM_KIND_STORAGE, {}, NowOf(scheduler_))) co_return true;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mutex>
 #include <vector>
 
 #include "instruments/async/scheduler.h"
@@ -7,6 +8,8 @@
 #include "storage/store.h"
 
 namespace agelab::engine {
+
+inline constexpr Duration kCommitRetry = std::chrono::seconds(10);
 
 // Carries the journal to the store, without holding up the event loop.
 class Recorder {
@@ -25,6 +28,9 @@ class Recorder {
   }
   [[nodiscard]] bool failing() const { return failing_; }
 
+  // Those that only the daemon's memory has, as they now stand. Safe from any thread.
+  [[nodiscard]] std::vector<v1::Alarm> UnstoredAlarms() const;
+
   // Throws what the write or the commit threw.
   instruments::Task<> Commit(storage::Store::Write write);
 
@@ -39,6 +45,9 @@ class Recorder {
   bool failing_ = false;
   std::function<void(const v1::Alarm&)> tell_unstored_;
   std::int64_t last_told_ = 0;
+
+  mutable std::mutex mutex_;  // Guards the next.
+  std::map<std::int64_t, v1::Alarm> unstored_alarms_;
 };
 
 inline Moment NowOf(const instruments::Scheduler& scheduler) {

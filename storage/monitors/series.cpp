@@ -1,0 +1,184 @@
+#include "storage/series.h"
+
+#include <cmath>
+#include <map>
+
+#include "storage/monitors/tracks.h"
+#include "storage/reducer.h"
+
+namespace agelab::storage {
+namespace {
+
+// Where a series has rows. It has several such when it was sent along with different quantities.
+struct Source {
+  std::int64_t track;
+  std::size_t column;
+};
+
+struct ChunkRange {
+  Source source;
+  std::int64_t chunk;
+  std::int64_t count;
+  double first_x;
+  double last_x;
+  bool whole;  // Every row is selected, and so the range speaks for them.
+  PlotPoint low;
+  PlotPoint high;
+};
+
+// One series. A chunk that is narrower than a slice is not read: its extremes stand for it.
+class MonitorPlot {
+ public:
+  MonitorPlot(Database& database, const Selection& selection, bool by_time)
+      : database_(database), selection_(selection), by_time_(by_time) {}
+
+  void Add(const Source& source, std::int64_t quantity, const TrackRows& journal) {
+    AddChunks(source, quantity);
+    for (Rows ids = database_.Query(
+             "SELECT id FROM fragments WHERE track_id = ? ORDER BY last_arrival", source.track);
+         ids.Next();) {
+      Load(Piece::kFragment, ids.Integer(), source, KeepLoose());
+    }
+    if (!journal.columns.empty()) EachPoint(journal, source.column, KeepLoose());
+  }
+
+  // Also says how many readings they stand for.
+  std::pair<std::vector<PlotPoint>, std::int64_t> Points(std::size_t most_points) {
+    auto count = std::ssize(loose_);
+    for (const ChunkRange& range : ranges_) count += range.count;
+    if (std::cmp_less_equal(count, most_points) || ranges_.empty()) {
+      for (const ChunkRange& range : ranges_)
+        Load(Piece::kChunk, range.chunk, range.source, KeepLoose());
+      count = std::ssize(loose_);
+      return {Reduced(std::move(loose_), most_points), count};
+    }
+    double first_x = std::ranges::min(ranges_, {}, &ChunkRange::first_x).first_x;
+    double last_x = std::ranges::max(ranges_, {}, &ChunkRange::last_x).last_x;
+    for (const PlotPoint& point : loose_) {
+      first_x = std::min(first_x, point.x);
+      last_x = std::max(last_x, point.x);
+    }
+    Reducer reducer(first_x, last_x, most_points);
+    for (const ChunkRange& range : ranges_) {
+      const bool at_an_end = range.first_x == first_x || range.last_x == last_x;
+      if (range.whole && !at_an_end && range.last_x - range.first_x <= reducer.slice_width()) {
+        reducer.Add(range.low);
+        reducer.Add(range.high);
+        continue;
+      }
+      count -= range.count;
+      Load(Piece::kChunk, range.chunk, range.source, [&](PlotPoint point) {
+        reducer.Add(point);
+        ++count;
+      });
+    }
+    for (const PlotPoint& point : loose_) reducer.Add(point);
+    return {reducer.Points(), count};
+  }
+
+ private:
+  struct Keep {
+    std::vector<PlotPoint>& points;
+    void operator()(PlotPoint point) const { points.push_back(point); }
+  };
+  Keep KeepLoose() { return {loose_}; }
+
+  void AddChunks(const Source& source, std::int64_t quantity) {
+    Rows rows = database_.Query(
+        "SELECT chunk_id, value_count, first_time, last_time, min_hours, max_hours, "
+        "all_have_hours, "
+        "low, iif(?7, low_time, low_hours), high, iif(?7, high_time, high_hours) FROM chunk_ranges "
+        "WHERE track_id = ?1 AND quantity_id = ?2 AND value_count > 0 "
+        "AND (?3 IS NULL OR last_time >= ?3) AND (?4 IS NULL OR first_time <= ?4) "
+        "AND (?5 IS NULL OR max_hours >= ?5) AND (?6 IS NULL OR min_hours <= ?6) "
+        "AND (?7 OR min_hours IS NOT NULL)",
+        source.track, quantity, selection_.first_time, selection_.last_time, selection_.min_hours,
+        selection_.max_hours, by_time_);
+    while (rows.Next()) {
+      ChunkRange& range = ranges_.emplace_back(ChunkRange{source, rows.Integer(), rows.Integer()});
+      const std::int64_t first_time = rows.Integer();
+      const std::int64_t last_time = rows.Integer();
+      const double min_hours = rows.Real();
+      const double max_hours = rows.Real();
+      const bool hours_known = rows.Integer() != 0 || (by_time_ && !selection_.ByHours());
+      range.whole = hours_known && selection_.HasTime(first_time) &&
+                    selection_.HasTime(last_time) && selection_.HasHours(min_hours) &&
+                    selection_.HasHours(max_hours);
+      range.first_x = by_time_ ? static_cast<double>(std::max(
+                                     first_time, selection_.first_time.value_or(first_time)))
+                               : std::max(min_hours, selection_.min_hours.value_or(min_hours));
+      range.last_x =
+          by_time_
+              ? static_cast<double>(std::min(last_time, selection_.last_time.value_or(last_time)))
+              : std::min(max_hours, selection_.max_hours.value_or(max_hours));
+      for (PlotPoint* extreme : {&range.low, &range.high}) {
+        extreme->y = rows.Real();
+        extreme->x = rows.Real();
+      }
+    }
+  }
+
+  template <typename Take>
+  void Load(Piece kind, std::int64_t id, const Source& source, const Take& take) {
+    scratch_.times.clear();
+    scratch_.hours.clear();
+    scratch_.columns.clear();
+    const bool other_axis = by_time_ ? selection_.ByHours() : selection_.ByTime();
+    ReadPiece(database_, kind, id, scratch_, PlotParts{by_time_, source.column, other_axis});
+    EachPoint(scratch_, source.column, take);
+  }
+
+  template <typename Take>
+  void EachPoint(const TrackRows& rows, std::size_t column, const Take& take) const {
+    const std::span<const double> values = rows.columns.at(column);
+    const bool by_time = selection_.ByTime();
+    const bool by_hours = selection_.ByHours();
+    for (std::size_t row = 0; row < values.size(); ++row) {
+      if (by_time && !selection_.HasTime(rows.times[row])) continue;
+      if (by_hours && !selection_.HasHours(rows.hours[row])) continue;
+      const double x = by_time_ ? static_cast<double>(rows.times[row]) : rows.hours[row];
+      if (std::isfinite(values[row]) && !std::isnan(x)) take(PlotPoint{x, values[row]});
+    }
+  }
+
+  Database& database_;
+  const Selection& selection_;
+  const bool by_time_;
+  std::vector<ChunkRange> ranges_;
+  std::vector<PlotPoint> loose_;  // Those that are in no chunk yet.
+  TrackRows scratch_;
+};
+
+}  // namespace
+
+void AddMonitorSeries(Database& database, const Selection& selection,
+                      const v1::GetSeriesRequest& request, const std::function<bool()>& abandoned,
+                      v1::GetSeriesResponse& response) {
+  const std::vector<Track> tracks = SelectTracks(database, selection);
+  // By cell, device and quantity.
+  std::map<std::tuple<std::string_view, std::string_view, std::int64_t>, std::vector<Source>> all;
+  for (const Track& track : tracks) {
+    for (std::size_t column = 0; column < track.quantities.size(); ++column) {
+      if (!selection.Wants(track.quantities[column])) continue;
+      all[{track.cell, track.device, track.quantities[column]}].push_back({track.id, column});
+    }
+  }
+  const std::size_t most_points = PointsForEach(request, all.size());
+  auto journal = ReadJournal(database, selection.run, tracks, 0, INT64_MAX);
+  for (const auto& [key, sources] : all) {
+    if (abandoned()) return;
+    const auto& [cell, device, quantity] = key;
+    MonitorPlot plot(database, selection, request.by_time());
+    for (const Source& source : sources) plot.Add(source, quantity, journal[source.track]);
+    const auto [points, count] = plot.Points(most_points);
+    if (points.empty()) continue;
+    v1::Series& series = *response.add_series();
+    series.set_cell(std::string(cell));
+    series.set_device(std::string(device));
+    *series.mutable_quantity() = selection.quantities.at(quantity);
+    series.set_count(count);
+    SetPoints(series, points, request.by_time());
+  }
+}
+
+}  // namespace agelab::storage

@@ -1,0 +1,64 @@
+#include "storage/reducer.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "proto/files/problems.h"
+
+namespace agelab::storage {
+
+Reducer::Reducer(double first_x, double last_x, std::size_t most_points)
+    : first_x_(first_x),
+      slices_((most_points / 2) - 1, {{0, HUGE_VAL}, {0, -HUGE_VAL}}),
+      width_((last_x - first_x) / static_cast<double>(slices_.size())),
+      slices_per_x_(std::isnormal(width_) ? 1 / width_ : 0) {}
+
+std::vector<PlotPoint> Reducer::Points() const {
+  if (first_.x > last_.x) return {};
+  std::vector<PlotPoint> points = {first_};
+  for (const auto& [low, high] : slices_) {
+    if (low.y <= high.y) points.insert(points.end(), {std::min(low, high), std::max(low, high)});
+  }
+  points.push_back(last_);
+  points.erase(std::ranges::unique(points).begin(), points.end());
+  return points;
+}
+
+std::vector<PlotPoint> Reduced(std::vector<PlotPoint> points, std::size_t most_points) {
+  if (points.size() <= most_points) {
+    std::ranges::stable_sort(points, {}, &PlotPoint::x);
+    return points;
+  }
+  const auto [first, last] = std::ranges::minmax(points, {}, &PlotPoint::x);
+  Reducer reducer(first.x, last.x, most_points);
+  for (const PlotPoint& point : points) reducer.Add(point);
+  return reducer.Points();
+}
+
+void SetPoints(v1::Series& series, std::span<const PlotPoint> points, bool by_time) {
+  for (const auto& [x, y] : points) {
+    by_time ? series.add_time_micros(static_cast<std::int64_t>(x)) : series.add_stress_hours(x);
+    series.add_values(y);
+  }
+}
+
+std::size_t PointsForEach(const v1::GetSeriesRequest& request, std::size_t series) {
+  constexpr int kUsual = 1000;
+  constexpr int kMost = 100'000;
+  constexpr std::size_t kMostInAll = 150'000;
+  constexpr std::size_t kMostSeries = 20'000;
+  const int points = request.points() == 0 ? kUsual : request.points();
+  if (points < 4 || points > kMost) {
+    throw files::Refusal(fmt::format("points: {} is outside the range of 4 to {}", points, kMost));
+  }
+  if (series > kMostSeries) {
+    throw files::Refusal(
+        fmt::format("that is {} series, and the limit is {}; ask for fewer quantities or cells",
+                    series, kMostSeries));
+  }
+  return std::min<std::size_t>(points, kMostInAll / std::max<std::size_t>(series, 1));
+}
+
+}  // namespace agelab::storage
