@@ -10,6 +10,7 @@ packages=(
   libgrpc++-dev libgrpc-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   libsqlite3-dev libspdlog-dev libfmt-dev libeigen3-dev libcli11-dev libyaml-cpp-dev
   nlohmann-json3-dev libxxhash-dev libuchardet-dev libzip-dev libpugixml-dev libxlsxwriter-dev
+  libabsl-dev tzdata
 )
 # Debian's flavours of libcurl exclude one another, and any will do.
 compgen -G '/usr/include/*/curl/curl.h' >/dev/null || packages+=(libcurl4-openssl-dev)

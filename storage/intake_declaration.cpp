@@ -46,6 +46,11 @@ std::int64_t Intake::DeclareCell(const v1::Cell& cell) {
   *made.mutable_condition() = cell.condition();
   made.set_control(cell.control());
   if (cell.has_duration_hours()) made.set_duration_hours(cell.duration_hours());
+  // What the fits need of a driven run that has been exported.
+  const v1::CellProgress& progress = cell.progress();
+  made.mutable_progress()->set_next_readout_hours(progress.next_readout_hours());
+  if (progress.has_stress_voltage_v())
+    made.mutable_progress()->set_stress_voltage_v(progress.stress_voltage_v());
   return InsertCell(database_, run_, made);
 }
 

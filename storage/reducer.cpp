@@ -28,7 +28,7 @@ std::vector<PlotPoint> Reducer::Points() const {
 
 std::vector<PlotPoint> Reduced(std::vector<PlotPoint> points, std::size_t most_points) {
   if (points.size() <= most_points) {
-    std::ranges::stable_sort(points, {}, &PlotPoint::x);
+    std::sort(points.begin(), points.end());
     return points;
   }
   const auto [first, last] = std::ranges::minmax(points, {}, &PlotPoint::x);

@@ -176,6 +176,9 @@ void CheckDeclaration(const v1::Declaration& declaration) {
     RequireNewName(problems, at, cell.name(), cells);
     CheckDeclaredCondition(cell.condition(), at, problems);
     Allow(problems, at + ".duration_hours", AGELAB_OPTIONAL(cell, duration_hours), {0, kMostHours});
+    Allow(problems, at + ".next_readout_hours", cell.progress().next_readout_hours(),
+          {0, kMostHours});
+    Allow(problems, at + ".stress_voltage_v", cell.progress().stress_voltage_v(), {-1e9, 1e9});
     for (const v1::Device& device : cell.devices()) {
       RequireNewName(problems, at + ".devices", device.serial(), serials);
       CheckAttributes(device.attributes(), at + ".devices", problems);

@@ -12,6 +12,14 @@
 namespace agelab::fits {
 namespace {
 
+// An LM-80 table of means has one "device" for each condition, and says how many it stands for.
+std::optional<int> StatedUnits(const v1::Cell& cell) {
+  if (cell.devices_size() != 1 || !cell.devices(0).attributes().contains("units"))
+    return std::nullopt;
+  const double units = files::ParseNumber(cell.devices(0).attributes().at("units")).value_or(0);
+  return units >= 1 && units <= 1e6 ? std::optional(static_cast<int>(units)) : std::nullopt;
+}
+
 void CheckMaintenance(const v1::MaintenanceSettings& settings) {
   files::Problems problems;
   Allow(problems, "units", AGELAB_OPTIONAL(settings, units), {1, 1e6});
@@ -90,7 +98,8 @@ class MaintenanceStudy {
     }
     v1::MaintenanceCurve& curve = *projection_.add_conditions();
     curve.set_cell(cell.name());
-    curve.set_units(AGELAB_OPTIONAL(settings_, units).value_or(mean.devices));
+    const std::optional<int> units = settings_.has_units() ? settings_.units() : StatedUnits(cell);
+    curve.set_units(units.value_or(mean.devices));
     if (mean.devices > 1 && curve.units() > mean.devices) {
       projection_.add_warnings(fmt::format("cell {} has readings of {} devices, but counts as {}",
                                            cell.name(), mean.devices, curve.units()));
@@ -98,7 +107,7 @@ class MaintenanceStudy {
     if (!mean.points.empty()) curve.set_duration_hours(mean.points.back().hours);
     auto maintenance =
         analysis::ProjectMaintenance(std::move(mean.points), curve.units(), edition_);
-    if (mean.devices == 1 && !settings_.has_units()) {
+    if (mean.devices == 1 && !units) {
       maintenance.note += "; if the readings are means, give --units";
     }
     DescribeCurve(curve, maintenance, settings_);

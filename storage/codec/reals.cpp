@@ -86,7 +86,8 @@ unsigned CheapestDecimals(const Decimal& column) {
   for (unsigned decimals = column.decimals + 1; decimals < kNoDecimals; ++decimals) {
     saving += (kExceptionBits * needing.at(decimals)) -
               (kDigitBits * static_cast<double>(column.digits.size()));
-    if (saving > best_saving) std::tie(best, best_saving) = std::pair(decimals, saving);
+    if (saving > best_saving) best = decimals;
+    best_saving = std::max(best_saving, saving);
   }
   return best;
 }

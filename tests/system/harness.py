@@ -170,7 +170,7 @@ class Daemon(Program):
             f"/{service}/{short_name}", request_type.SerializeToString, response_type.FromString)(
                 iter(requests), timeout=PATIENCE_S)
         dicts = (json_format.MessageToDict(answer, True, True) for answer in answers)
-        return dicts if short_name.startswith("Watch") else list(dicts)[0]
+        return dicts if short_name.startswith(("Watch", "Stream", "Ingest", "Backup")) else list(dicts)[0]
 
     def run(self, name):
         return self.call("RunService.GetRun", name=f"runs/{name}")

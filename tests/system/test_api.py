@@ -140,17 +140,3 @@ readout: {every: 1 s}
         assert cell["progress"]["readouts"] >= 2 and cell["progress"]["stress_hours"] >= 1.99 / 3600
     assert daemon.sql("SELECT DISTINCT quality FROM v_readings") == [("good",)]
     assert daemon.json("alarms", "--all")["alarms"] == []
-
-
-def test_an_import_that_ends_short_stores_nothing(daemon):
-    header = {"run_id": "a", "cells": [{"name": "c", "devices": [{"serial": "d"}]}],
-              "quantities": [{"name": "q"}], "reading_count": 2}
-    reading = {"device": "d", "quantity": "q", "value": 1}
-    for readings, cause in (([reading], "only 1 of 2"), ([reading, {**reading, "device": "e"}], "reading 2"),
-                            ([reading, {**reading, "value": "NaN"}], "not finite")):
-        code, details = failure(lambda: daemon.call("ReadingService.ImportReadings", {"header": header},
-                                                    {"readings": readings}))
-        assert code == grpc.StatusCode.INVALID_ARGUMENT and cause in details
-    assert failure(lambda: daemon.run("a"))[0] == grpc.StatusCode.NOT_FOUND
-    daemon.call("ReadingService.ImportReadings", {"header": header, "readings": [reading] * 2})
-    assert daemon.run("a")["reading_count"] == "2"

@@ -168,9 +168,10 @@ std::vector<v1::Failure> FailuresIn(const v1::Run& run, const v1::Device& device
   std::erase_if(readings, [](const v1::Reading& reading) {
     return reading.quality() != v1::QUALITY_GOOD || reading.stage() != v1::STAGE_AGING;
   });
-  std::ranges::stable_sort(readings, {}, [](const v1::Reading& reading) {
+  std::ranges::sort(readings, {}, [](const v1::Reading& reading) {
     const auto& time = reading.measure_time();
-    return std::tuple(reading.stress_hours(), reading.repeat(), time.seconds(), time.nanos());
+    return std::tuple(reading.stress_hours(), reading.repeat(), time.seconds(), time.nanos(),
+                      reading.sequence());
   });
   std::vector<v1::Failure> all;
   for (const v1::Criterion& criterion : run.plan().failure()) {
@@ -183,7 +184,8 @@ std::vector<v1::Failure> FailuresIn(const v1::Run& run, const v1::Device& device
       all.push_back(std::move(*failure));
     }
   }
-  std::ranges::stable_sort(all, {}, &v1::Failure::by_hours);
+  std::ranges::sort(all, {},
+                    [](const v1::Failure& one) { return std::pair(one.by_hours(), one.mode()); });
   std::vector<v1::Failure> failures;
   for (const v1::Failure& failure : all) {
     if (std::ranges::count(failures, failure.mode(), &v1::Failure::mode) == 0)
