@@ -4,6 +4,7 @@
 #include <string>
 
 #include <CLI/CLI.hpp>
+#include <malloc.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 
@@ -64,7 +65,19 @@ void Serve(const Options& options) {
   engine.Run();
 }
 
+// By default glibc keeps a heap for each of many threads, and hands memory back after every batch,
+// only to fault it in again for the next.
+void TuneAllocator() {
+  // NOLINTBEGIN(concurrency-mt-unsafe): there is no other thread yet.
+  mallopt(M_ARENA_MAX, 1);
+  mallopt(M_MMAP_THRESHOLD, 8 << 20);
+  mallopt(M_TOP_PAD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  // NOLINTEND(concurrency-mt-unsafe)
+}
+
 int Main(int argc, char** argv) {
+  TuneAllocator();
   Options options;
   CLI::App app("Runs aging tests on a rack, stores their readings, and serves them over gRPC.",
                "agelabd");

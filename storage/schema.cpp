@@ -361,6 +361,7 @@ int FormatOf(Database& database, std::span<const char* const> migrations) {
 
 void Migrate(Database& database, std::span<const char* const> migrations) {
   const int version = FormatOf(database, migrations);
+  if (version == 0) database.Script("PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL");
   // Debian's SQLite would otherwise overwrite each freed page, and so write the journal twice.
   database.Script(
       "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; "

@@ -130,7 +130,7 @@ void Database::DeferCheckpoints() {
 
 void Database::Checkpoint() noexcept {
   // So long that most of the journal of monitor readings is gone again before it would be copied.
-  constexpr int kPages = 8192;
+  constexpr int kPages = 4096;
   constexpr int kReaderWaitMilliseconds = 100;
   if (log_pages_ < checkpointed_at_ + kPages) return;
   // The log starts again only at a moment with no reader in it. If none came, wait for one.

@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 #include <sys/file.h>
 
+#include "storage/monitors/fold.h"
 #include "storage/schema.h"
 
 namespace agelab::storage {
@@ -72,7 +73,7 @@ std::exception_ptr Store::TryTogether(std::span<Job> jobs) {
 void Store::Work(const std::stop_token& stop) {
   while (true) {
     std::unique_lock lock(mutex_);
-    if (!queued_.wait(lock, stop, [&] { return !queue_.empty(); })) return;
+    if (!queued_.wait(lock, stop, [&] { return !queue_.empty(); })) break;
     std::vector<Job> jobs = std::exchange(queue_, {});
     lock.unlock();
 
@@ -81,6 +82,12 @@ void Store::Work(const std::stop_token& stop) {
     for (Job& job : jobs) job.done(error && jobs.size() > 1 ? TryTogether({&job, 1}) : error);
     writer_.Checkpoint();
   }
+  // Only so that the file is left small. If it fails, the journal stays as good as it was.
+  Job tidy{[this](Transaction&) {
+    Fold(writer_);
+    writer_.Script("PRAGMA incremental_vacuum");
+  }};
+  TryTogether({&tidy, 1});
 }
 
 Reader Store::Read() {

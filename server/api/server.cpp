@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include <absl/synchronization/mutex.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
@@ -27,6 +28,8 @@ struct Server::State {
 
 Server::Server(const web::Address& address, storage::Store& store, engine::Engine& engine)
     : address_(address), state_(new State{{store, engine}}) {
+  // Debian's Abseil is built to search for deadlocks at every lock, in every call of gRPC's.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   gpr_set_log_function([](gpr_log_func_args* entry) { spdlog::debug("gRPC: {}", entry->message); });
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <cstring>
 #include <stdexcept>
-#include <string>
 #include <string_view>
 
 namespace agelab::storage {
@@ -25,16 +24,19 @@ constexpr std::uint64_t LowBits(std::uint64_t value, unsigned count) {
   return value & ((std::uint64_t{1} << count) - 1);
 }
 
-// Fills each byte from its lowest bit.
+// Fills each byte from its lowest bit. It does not own its buffer, so that a copy can stay in
+// registers.
 class BitWriter {
  public:
+  // The buffer has eight bytes more than will be put.
+  explicit BitWriter(char* buffer) : begin_(buffer), next_(buffer) {}
+
   // `value` has no bit above the lowest `count`.
   void Put(std::uint64_t value, unsigned count) {
-    if (bytes_.size() < whole_ + sizeof pending_) bytes_.resize((2 * whole_) + 64);
     pending_ |= value << used_;
     used_ += count;
-    std::memcpy(&bytes_[whole_], &pending_, sizeof pending_);
-    whole_ += used_ / 8;
+    std::memcpy(next_, &pending_, sizeof pending_);
+    next_ += used_ / 8;
     pending_ >>= used_ & ~7U;
     used_ %= 8;
   }
@@ -53,14 +55,11 @@ class BitWriter {
     PutWide(value, width);
   }
 
-  std::string Finish() && {
-    bytes_.resize(whole_ + (used_ > 0 ? 1 : 0));
-    return std::move(bytes_);
-  }
+  [[nodiscard]] std::string_view bytes() const { return {begin_, next_ + (used_ > 0 ? 1 : 0)}; }
 
  private:
-  std::string bytes_;
-  std::size_t whole_ = 0;
+  char* begin_;
+  char* next_;
   std::uint64_t pending_ = 0;
   unsigned used_ = 0;
 };

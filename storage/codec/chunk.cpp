@@ -1,5 +1,7 @@
 #include "storage/codec/chunk.h"
 
+#include <memory>
+
 #include "storage/codec/columns.h"
 #include "storage/codec/frame.h"
 
@@ -8,11 +10,13 @@ namespace {
 
 constexpr std::uint64_t kChunkFormat = 1;
 
+// Until the buffer is used again.
 template <typename T>
-std::string Coded(void (*put)(std::span<const T>, BitWriter&), const std::vector<T>& values) {
-  BitWriter out;
+std::string_view Coded(void (*put)(std::span<const T>, BitWriter&), const std::vector<T>& values,
+                       char* buffer) {
+  BitWriter out(buffer);
   put(values, out);
-  return std::move(out).Finish();
+  return out.bytes();
 }
 
 template <typename T>
@@ -24,6 +28,13 @@ void Decode(void (*get)(BitReader&, std::span<T>), std::string_view part, std::s
 }
 
 }  // namespace
+
+void TrackRows::Reserve(std::size_t rows) {
+  arrivals.reserve(rows);
+  times.reserve(rows);
+  hours.reserve(rows);
+  for (std::vector<double>& column : columns) column.reserve(rows);
+}
 
 void TrackRows::Append(const TrackRows& from, std::size_t first, std::size_t count) {
   const auto append = [&](auto& to, const auto& all) {
@@ -38,17 +49,19 @@ void TrackRows::Append(const TrackRows& from, std::size_t first, std::size_t cou
 }
 
 std::string EncodeChunk(const TrackRows& rows) {
-  FrameWriter frame;
+  const auto buffer = std::make_unique_for_overwrite<char[]>(BufferBytesFor(rows.size()));
+  FrameWriter frame(64 + (rows.size() * 2 * (rows.columns.size() + 1)));
   frame.AddNumber(kChunkFormat);
   frame.AddNumber(rows.size());
   frame.AddNumber(rows.columns.size());
-  frame.Add(Coded(PutRuns, rows.arrivals));
-  frame.Add(Coded(PutIntegers, rows.times));
+  frame.Add(Coded(PutRuns, rows.arrivals, buffer.get()));
+  frame.Add(Coded(PutIntegers, rows.times, buffer.get()));
   const bool no_hours = std::ranges::all_of(rows.hours, [](double hours) {
     return std::bit_cast<std::uint64_t>(hours) == std::bit_cast<std::uint64_t>(kNoValue);
   });
-  frame.Add(no_hours ? "" : Coded(PutReals, rows.hours));
-  for (const std::vector<double>& column : rows.columns) frame.Add(Coded(PutReals, column));
+  frame.Add(no_hours ? "" : Coded(PutReals, rows.hours, buffer.get()));
+  for (const std::vector<double>& column : rows.columns)
+    frame.Add(Coded(PutReals, column, buffer.get()));
   return std::move(frame).Finish();
 }
 

@@ -21,6 +21,7 @@ struct TrackRows {
   std::vector<std::vector<double>> columns;
 
   [[nodiscard]] std::size_t size() const { return times.size(); }
+  void Reserve(std::size_t rows);
   void Append(const TrackRows& from, std::size_t first, std::size_t count);
 };
 

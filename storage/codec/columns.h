@@ -9,6 +9,10 @@
 // hold its own length. docs/storage.md has the format. Readers throw Damaged.
 namespace agelab::storage {
 
+// A buffer that is enough for any column of so many rows. At worst a row is three integers, of 12
+// bytes each.
+constexpr std::size_t BufferBytesFor(std::size_t rows) { return (37 * rows) + 128; }
+
 void PutIntegers(std::span<const std::int64_t> values, BitWriter& out);
 void GetIntegers(BitReader& in, std::span<std::int64_t> values);
 

@@ -57,10 +57,19 @@ Word CommonStep(std::span<const std::int64_t> values) {
   return common == 0 || common >> 62U != 0 ? 1 : common;
 }
 
+constexpr std::size_t kOneBit = 256;
+
+// About log2(value + 1), in 256ths of a bit, from the way that a double is laid out.
+std::size_t Magnitude(Word value) {
+  const auto real =
+      static_cast<double>(static_cast<std::int64_t>(std::min(value, Word{1} << 62U)) + 1);
+  return (std::bit_cast<Word>(real) - std::bit_cast<Word>(1.0)) >> 44U;
+}
+
 struct Residuals {
   Predictor predictor = Predictor::kLevel;
   Word offset = 0;
-  std::size_t bits = 0;  // The sum of their widths, which unlike their mean shrugs off a spike.
+  std::size_t cost = 0;  // The sum of their magnitudes, which unlike their mean shrugs off a spike.
   std::array<Word, kBlockValues> values;
 };
 
@@ -74,17 +83,17 @@ void Predict(std::span<const Word> block, Past past, Residuals& residuals) {
   }
   const Word mean = residuals.values[0] + Quotient(sum, block.size());
   const Word offset = kPredictor == Predictor::kSlope ? 0 : mean;
-  std::size_t bits = 0;
+  std::size_t cost = 0;
   for (Word& value : std::span(residuals.values).first(block.size())) {
     value = ZigZag(value - offset);
-    bits += std::bit_width(value);
+    cost += Magnitude(value);
   }
   residuals.predictor = kPredictor;
   residuals.offset = offset;
-  residuals.bits = bits;
+  residuals.cost = cost;
 }
 
-void PutRice(Word value, unsigned parameter, BitWriter& out) {
+[[gnu::always_inline]] inline void PutRice(Word value, unsigned parameter, BitWriter& out) {
   const Word quotient = value >> parameter;
   if (quotient >= kEscape) {
     out.Put(Word{1} << kEscape, kEscape + 1);
@@ -100,7 +109,7 @@ void PutRice(Word value, unsigned parameter, BitWriter& out) {
   }
 }
 
-Word GetRice(BitReader& in, unsigned parameter) {
+[[gnu::always_inline]] inline Word GetRice(BitReader& in, unsigned parameter) {
   const Word word = in.Peek();
   const auto quotient = static_cast<unsigned>(std::countr_zero(word | (Word{1} << kEscape)));
   if (quotient < kEscape && quotient + 1 + parameter <= kMostBits) [[likely]] {
@@ -116,19 +125,24 @@ void PutBlock(std::span<const Word> block, const Past& past, BitWriter& out) {
   std::array<Residuals, 3> tries;
   Predict<Predictor::kPrevious>(block, past, tries[0]);
   const Residuals* best = tries.data();
-  if (best->bits > 0) {
-    Predict<Predictor::kLevel>(block, past, tries[1]);
+  if (best->cost > 0) Predict<Predictor::kLevel>(block, past, tries[1]);
+  if (best->cost > 0 && tries[1].cost < best->cost) {
+    best = &tries[1];
+  } else if (best->cost > 0) {
     Predict<Predictor::kSlope>(block, past, tries[2]);
-    best = &*std::ranges::min_element(tries, {}, &Residuals::bits);
+    if (tries[2].cost < best->cost) best = &tries[2];
   }
+  // The best parameter for normal noise.
   const auto parameter =
-      static_cast<unsigned>(std::min<std::size_t>(best->bits / block.size(), 63));
+      static_cast<unsigned>(((best->cost / block.size()) + (2 * kOneBit / 5)) / kOneBit);
   out.Put(static_cast<Word>(best->predictor), 2);
   out.PutNumber(ZigZag(best->offset));
-  out.Put(best->bits == 0 ? kAllZero : parameter, 7);
-  if (best->bits == 0) return;
+  out.Put(best->cost == 0 ? kAllZero : parameter, 7);
+  if (best->cost == 0) return;
+  BitWriter bits = out;
   for (const Word value : std::span(best->values).first(block.size()))
-    PutRice(value, parameter, out);
+    PutRice(value, parameter, bits);
+  out = bits;
 }
 
 }  // namespace

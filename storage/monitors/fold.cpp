@@ -11,36 +11,27 @@
 namespace agelab::storage {
 namespace {
 
-// The devices of a rack fill their tracks in step. So that they do not all fall due in the same
-// fold, each track has thresholds of its own.
-std::size_t RowsForAChunk(std::int64_t track) { return 3072 + ((track * 1237) % 2048); }
-std::size_t FragmentsForAMerge(std::int64_t track) { return 6 + (track % 5); }
+// The devices of a rack fill their tracks in step. So that they do not all fall due in one fold,
+// the thresholds vary; but only between groups of neighbours, whose fragments then free whole
+// pages.
+constexpr std::int64_t kNeighbours = 128;
+std::size_t RowsForAChunk(std::int64_t track) {
+  return 3072 + ((track / kNeighbours * 1237) % 2048);
+}
+std::size_t FragmentsForAMerge(std::int64_t track) { return 7 + (track / kNeighbours % 5); }
 
 struct Fragment {
   std::int64_t id;
   std::size_t rows;
 };
 
-// How many of the last fragments go into one with `fresh` rows. They wait until several of a size
-// have gathered, so that each row is coded only a few times.
-std::size_t CountToMerge(std::int64_t track, std::span<const Fragment> fragments,
-                         std::size_t fresh) {
-  constexpr std::size_t kMostFragments = 40;
-  constexpr std::size_t kOfASize = 3;
-  if (fragments.size() >= kMostFragments) return fragments.size();
-  std::size_t merged = 0;
-  while (true) {
-    std::size_t count = 0;
-    std::size_t rows = fresh;
-    for (; merged + count < fragments.size(); ++count) {
-      const std::size_t size = fragments[fragments.size() - 1 - merged - count].rows;
-      if (size > kOfASize * fresh) break;
-      rows += size;
-    }
-    if (count + 1 < FragmentsForAMerge(track)) return merged;
-    merged += count;
-    fresh = rows;
-  }
+// Short fragments are mostly overhead, and are merged once several have gathered.
+std::size_t CountToMerge(std::int64_t track, std::span<const Fragment> fragments) {
+  constexpr std::size_t kShortRows = 80;
+  const auto is_long = [](const Fragment& fragment) { return fragment.rows >= kShortRows; };
+  const std::size_t count =
+      std::find_if(fragments.rbegin(), fragments.rend(), is_long) - fragments.rbegin();
+  return count >= FragmentsForAMerge(track) ? count : 0;
 }
 
 void InsertRanges(Database& database, std::int64_t track, std::int64_t chunk,
@@ -99,7 +90,7 @@ void FoldTrack(Database& database, std::int64_t track, TrackRows rows) {
             .rows;
   }
   const bool full = total >= RowsForAChunk(track);
-  const std::size_t count = full ? fragments.size() : CountToMerge(track, fragments, rows.size());
+  const std::size_t count = full ? fragments.size() : CountToMerge(track, fragments);
   if (count > 0) {
     TrackRows merged;
     for (const Fragment& fragment : std::span(fragments).last(count)) {

@@ -6,6 +6,8 @@
 namespace agelab::storage {
 namespace {
 
+constexpr std::size_t kFirstCapacity = 16;
+
 template <typename Values>
 std::string_view RawBytes(const Values& values) {
   return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(*values.data())};
@@ -57,7 +59,9 @@ void DealOut(std::string_view block, std::int64_t arrival,
   std::vector<TrackRows*> targets(tracks.size());
   for (std::size_t i = 0; i < tracks.size(); ++i) {
     targets[i] = rows_of(tracks[i]);
-    if (targets[i] != nullptr) targets[i]->columns.resize(columns.size());
+    if (targets[i] == nullptr || targets[i]->columns.size() == columns.size()) continue;
+    targets[i]->columns.resize(columns.size());
+    targets[i]->Reserve(kFirstCapacity);
   }
   for (std::size_t row = 0; row < times.size(); ++row) {
     const std::size_t index = row < indexes.size() ? indexes[row] : 0;
