@@ -1,4 +1,7 @@
+add_subdirectory(tables)
+
 file(GLOB sources CONFIGURE_DEPENDS *.cpp report/*.cpp)
 agelab_program(agelab ${sources})
 target_link_libraries(agelab PRIVATE
-  agelab_fits agelab_grpc agelab_physics agelab_rack CLI11::CLI11 nlohmann_json::nlohmann_json)
+  agelab_fits agelab_grpc agelab_physics agelab_rack agelab_tables
+  CLI11::CLI11 nlohmann_json::nlohmann_json)

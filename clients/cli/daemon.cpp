@@ -26,7 +26,11 @@ using SafetyStub = v1::SafetyService::Stub;
 
 // Long enough for a submit to find every instrument of a rack silent.
 constexpr auto kCallTimeout = 15min;
-constexpr std::size_t kReadingsPerMessage = 5000;
+
+class NotFound : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
 
 }  // namespace
 
@@ -54,6 +58,8 @@ struct Daemon::Channel {
                         address));
       case grpc::StatusCode::UNIMPLEMENTED:
         throw std::runtime_error("what answers at " + address + " is not agelabd, or is too old");
+      case grpc::StatusCode::NOT_FOUND:
+        throw NotFound(status.error_message());
       default:
         throw std::runtime_error(status.error_message());
     }
@@ -219,35 +225,46 @@ v1::ListEventsResponse Daemon::AllEvents(const std::string& run) {
   return channel_->All(&RunStub::ListEvents, Under<v1::ListEventsRequest>(run));
 }
 
-v1::ListReadingsResponse Daemon::AllReadings(const std::string& run, const std::string& quantity) {
+v1::ListReadingsResponse Daemon::AllReadings(const std::string& run, const v1::Filter& filter) {
   auto request = Under<v1::ListReadingsRequest>(run);
-  if (!quantity.empty()) request.mutable_filter()->add_quantities(quantity);
+  *request.mutable_filter() = filter;
   return channel_->All(&ReadingStub::ListReadings, request);
 }
 
-v1::ListSweepsResponse Daemon::AllSweeps(const std::string& run) {
-  return channel_->All(&ReadingStub::ListSweeps, Under<v1::ListSweepsRequest>(run));
+v1::ListSweepsResponse Daemon::AllSweeps(const std::string& run, const v1::Filter& filter) {
+  auto request = Under<v1::ListSweepsRequest>(run);
+  *request.mutable_filter() = filter;
+  return channel_->All(&ReadingStub::ListSweeps, request);
 }
 
 v1::ListSummariesResponse Daemon::AllSummaries(const std::string& run) {
   return channel_->All(&ReadingStub::ListSummaries, Under<v1::ListSummariesRequest>(run));
 }
 
-v1::ImportResponse Daemon::Import(v1::ImportRequest first, std::span<const v1::Reading> readings,
-                                  const std::function<void(std::size_t)>& progress) {
+std::optional<v1::Run> Daemon::FindRun(const std::string& run) {
+  try {
+    return Call(About<v1::GetRunRequest>(run));
+  } catch (const NotFound&) {
+    return std::nullopt;
+  }
+}
+
+v1::ImportResponse Daemon::Import(v1::ImportRequest first,
+                                  const std::function<void(const SendBatch&)>& rest) {
   v1::IngestService::Stub stub(channel_->channel);
   grpc::ClientContext context;
   v1::ImportResponse response;
   const auto writer = stub.Import(&context, &response);
   v1::ImportRequest request = std::move(first);
-  for (std::size_t sent = 0; writer->Write(request) && sent < readings.size();) {
-    const auto batch =
-        readings.subspan(sent, std::min(kReadingsPerMessage, readings.size() - sent));
-    request.Clear();
-    request.mutable_measured()->mutable_readings()->Add(batch.begin(), batch.end());
-    progress(sent += batch.size());
-    request.set_last(sent == readings.size());
-  }
+  bool open = writer->Write(request);
+  request.Clear();
+  rest([&](v1::Measured& batch) {
+    request.mutable_measured()->Swap(&batch);
+    open = open && writer->Write(request);
+  });
+  request.Clear();
+  request.set_last(true);
+  if (open) writer->Write(request);
   writer->WritesDone();
   channel_->Check(writer->Finish());
   return response;

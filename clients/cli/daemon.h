@@ -2,7 +2,7 @@
 
 #include <functional>
 #include <memory>
-#include <span>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -55,13 +55,17 @@ class Daemon {
   v1::ListStationsResponse AllStations();
   v1::ListAlarmsResponse AllAlarms(bool also_ended);
   v1::ListEventsResponse AllEvents(const std::string& run);
-  v1::ListReadingsResponse AllReadings(const std::string& run, const std::string& quantity);
-  v1::ListSweepsResponse AllSweeps(const std::string& run);
+  v1::ListReadingsResponse AllReadings(const std::string& run, const v1::Filter& filter = {});
+  v1::ListSweepsResponse AllSweeps(const std::string& run, const v1::Filter& filter = {});
   v1::ListSummariesResponse AllSummaries(const std::string& run);
 
-  // `progress` is told how many readings have been sent.
-  v1::ImportResponse Import(v1::ImportRequest first, std::span<const v1::Reading> readings,
-                            const std::function<void(std::size_t)>& progress);
+  // Nothing if there is no such run.
+  std::optional<v1::Run> FindRun(const std::string& run);
+
+  // `rest` is handed a function that sends one batch.
+  using SendBatch = std::function<void(v1::Measured&)>;
+  v1::ImportResponse Import(v1::ImportRequest first,
+                            const std::function<void(const SendBatch&)>& rest);
 
   void Stream(const v1::StreamMonitorsRequest& request,
               const std::function<void(const v1::ListMonitorsResponse&)>& take);

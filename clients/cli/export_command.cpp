@@ -1,165 +1,186 @@
 #include <algorithm>
-#include <functional>
-#include <map>
+#include <set>
 
-#include <fmt/format.h>
-#include <google/protobuf/util/time_util.h>
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
 #include "clients/cli/daemon.h"
+#include "clients/cli/export_target.h"
 #include "clients/cli/format.h"
 #include "clients/cli/json.h"
-#include "clients/cli/tables.h"
-#include "proto/files/field_check.h"
-#include "proto/files/names.h"
-#include "proto/files/plan_terms.h"
-#include "proto/files/table.h"
+#include "clients/cli/settings.h"
+#include "clients/cli/tables/stamps.h"
+#include "clients/cli/tables/tidy.h"
+#include "proto/files/problems.h"
 
 namespace agelab::cli {
 namespace {
 
-using files::CsvField;
-
-// With the fewest digits that read back as the same number.
-std::string Number(std::optional<double> value) { return value ? fmt::format("{}", *value) : ""; }
-
-const char* Flag(bool value) { return value ? "true" : "false"; }
-
-std::map<std::string, const v1::Cell*> CellsBySerial(const v1::Run& run) {
-  std::map<std::string, const v1::Cell*> cells;
-  for (const v1::Cell& cell : run.cells()) {
-    for (const v1::Device& device : cell.devices()) cells[device.serial()] = &cell;
-  }
-  return cells;
+v1::Filter FilterOfOptions(const FileOptions& options) {
+  v1::Filter filter;
+  for (const std::string& name : options.cells) filter.add_cells(name);
+  for (const std::string& name : options.devices) filter.add_devices(name);
+  for (const std::string& name : options.quantities) filter.add_quantities(name);
+  const auto stamp = [](const char* option, const std::string& text) {
+    try {
+      return tables::ToTimestamp(tables::StampOfOption(option, text, absl::UTCTimeZone()));
+    } catch (const files::Refusal& refusal) {
+      throw UsageError(refusal.what());
+    }
+  };
+  if (!options.from.empty()) *filter.mutable_start_time() = stamp("--from", options.from);
+  if (!options.until.empty()) *filter.mutable_end_time() = stamp("--until", options.until);
+  if (!options.min_hours.empty()) filter.set_min_hours(HoursOf("--min-hours", options.min_hours));
+  if (!options.max_hours.empty()) filter.set_max_hours(HoursOf("--max-hours", options.max_hours));
+  return filter;
 }
 
-// By name, then serial.
-std::map<std::string, std::map<std::string, std::string>> AttributesOf(const v1::Run& run) {
-  std::map<std::string, std::map<std::string, std::string>> attributes;
-  for (const v1::Cell& cell : run.cells()) {
-    for (const v1::Device& device : cell.devices()) {
-      for (const auto& [name, value] : device.attributes())
-        attributes[name][device.serial()] = value;
+void RequireFilterApplies(const v1::Filter& filter, const std::string& table) {
+  const bool by_time = filter.has_start_time() || filter.has_end_time();
+  const auto refuse_if = [&](bool given, const char* options) {
+    if (given)
+      throw UsageError(fmt::format("the table {} cannot be narrowed by {}", table, options));
+  };
+  if (table == "readings" || table == "monitors") return;
+  refuse_if(table != "summaries" && !filter.quantities().empty(), "--quantity");
+  refuse_if(table != "sweeps" && (filter.has_min_hours() || filter.has_max_hours()), "hours");
+  refuse_if(table != "sweeps" && table != "events" && by_time, "--from or --until");
+}
+
+bool Admits(const tables::List<std::string>& names, const std::string& name) {
+  return names.empty() || std::ranges::count(names, name) > 0;
+}
+
+template <typename Message, typename Test>
+void KeepIf(tables::List<Message>& list, Test wanted) {
+  const auto others = std::ranges::remove_if(list, std::not_fn(wanted));
+  list.erase(others.begin(), others.end());
+}
+
+// For the tables that the daemon does not filter. Gives the serials that are left.
+std::set<std::string> Narrow(v1::Run& run, const v1::Filter& filter) {
+  std::set<std::string> unseen(filter.devices().begin(), filter.devices().end());
+  unseen.insert(filter.cells().begin(), filter.cells().end());
+  std::set<std::string> kept;
+  for (v1::Cell& cell : *run.mutable_cells()) {
+    unseen.erase(cell.name());
+    KeepIf(*cell.mutable_devices(), [&](const v1::Device& device) {
+      unseen.erase(device.serial());
+      return Admits(filter.cells(), cell.name()) && Admits(filter.devices(), device.serial());
+    });
+    for (const v1::Device& device : cell.devices()) kept.insert(device.serial());
+  }
+  if (!unseen.empty())
+    throw files::Refusal("the run has no cell or device " + files::Quoted(*unseen.begin()));
+  return kept;
+}
+
+class Exporter {
+ public:
+  explicit Exporter(const Arguments& arguments) : arguments_(arguments) {
+    RequireFilterApplies(filter_, arguments.table);
+  }
+
+  void Run() {
+    const std::string& table = arguments_.table;
+    // The rows are fetched before the run, which then knows all of their devices.
+    if (table == "readings") {
+      const v1::ListReadingsResponse all = daemon_.AllReadings(arguments_.run, filter_);
+      const v1::Run run = GetRun();
+      if (run.reading_count() == 0 && run.monitor_count() > 0) {
+        Warn("the run has only monitor readings; give --table monitors");
+      }
+      Show(all, [&](auto& out) { WriteReadings(run, all.readings(), options_, out); });
+    } else if (table == "sweeps") {
+      const v1::ListSweepsResponse all = daemon_.AllSweeps(arguments_.run, filter_);
+      Show(all, [&](auto& out) { WriteSweeps(GetRun(), all.sweeps(), options_, out); });
+    } else if (table == "monitors") {
+      Monitors();
+    } else {
+      Records();
     }
   }
-  return attributes;
-}
 
-void PrintReadings(const v1::Run& run, const v1::ListReadingsResponse& all) {
-  const std::map<std::string, const v1::Cell*> cells = CellsBySerial(run);
-  std::map<std::string, std::string> units;
-  for (const v1::Quantity& quantity : run.quantities()) units[quantity.name()] = quantity.unit();
+ private:
+  v1::Run GetRun() { return daemon_.Call(About<v1::GetRunRequest>(arguments_.run)); }
 
-  // Of an imported run, a column is left out when it says only what an import assumes without it.
-  using Reading = const v1::Reading&;
-  using Field = std::function<std::string(Reading)>;
-  std::vector<std::string> names;
-  std::vector<Field> fields;
-  const auto add = [&](const char* name, const Field& field, const Field& assumed = nullptr) {
-    const auto as_assumed = [&](Reading reading) { return field(reading) == assumed(reading); };
-    if (assumed && std::ranges::all_of(all.readings(), as_assumed)) return;
-    names.emplace_back(name);
-    fields.push_back(field);
-  };
-  const auto always = [](const char* text) -> Field { return [text](Reading) { return text; }; };
-  const auto if_imported = [&](Field assumed) {
-    return run.origin() == v1::RUN_ORIGIN_IMPORTED ? std::move(assumed) : nullptr;
-  };
-  add("device", [](Reading r) { return CsvField(r.device()); });
-  add("hours", [](Reading r) { return Number(r.stress_hours()); });
-  add("value", [](Reading r) { return Number(AGELAB_OPTIONAL(r, value)); });
-  for (const char* column : kConditionColumns) {
-    add(
-        column,
-        [&, column](Reading r) {
-          return Number(LevelIn(cells.at(r.device())->condition(), column));
-        },
-        always(""));
-  }
-  add("quantity", [](Reading r) { return CsvField(r.quantity()); }, if_imported(always("value")));
-  add("unit", [&](Reading r) { return CsvField(units.at(r.quantity())); }, if_imported(always("")));
-  add(
-      "quality", [](Reading r) { return files::Word(r.quality()); },
-      if_imported([](Reading r) { return r.has_value() ? "good" : "missing"; }));
-  add(
-      "cell", [&](Reading r) { return CsvField(cells.at(r.device())->name()); },
-      if_imported([&](Reading r) {
-        return CsvField(files::DefaultCellName(cells.at(r.device())->condition()));
-      }));
-  add("stage", [](Reading r) { return files::Word(r.stage()); }, if_imported(always("aging")));
-  add("repeat", [](Reading r) { return Flag(r.repeat()); }, if_imported(always("false")));
-  add(
-      "measure_time",
-      [](Reading r) {
-        return r.has_measure_time() ? google::protobuf::util::TimeUtil::ToString(r.measure_time())
-                                    : "";
-      },
-      if_imported(always("")));
-  if (run.simulated()) add("simulated", always("true"));
-  auto attributes = AttributesOf(run);
-  for (auto& [name, values] : attributes) {
-    if (std::ranges::count(names, name) > 0) continue;
-    add(CsvField(name).c_str(), [&values](Reading r) { return CsvField(values[r.device()]); });
+  void Show(const google::protobuf::Message& all,
+            const std::function<void(tables::RowWriter&)>& write) const {
+    if (arguments_.json) {
+      PrintJson(all);
+      return;
+    }
+    const bool named_xlsx = files::Lower(arguments_.output).ends_with(".xlsx");
+    const std::string& format = arguments_.files.format;
+    ExportTarget target(arguments_.output, format.empty() && named_xlsx ? "xlsx" : format,
+                        arguments_.table);
+    write(target.rows());
+    target.Finish();
   }
 
-  fmt::print("{}\n", fmt::join(names, ","));
-  std::vector<std::string> row(fields.size());
-  for (Reading reading : all.readings()) {
-    std::ranges::transform(fields, row.begin(), [&](const Field& field) { return field(reading); });
-    fmt::print("{}\n", fmt::join(row, ","));
+  void Monitors() {
+    v1::Run run = GetRun();
+    KeepIf(*run.mutable_monitor_quantities(),
+           [&](const v1::Quantity& one) { return Admits(filter_.quantities(), one.name()); });
+    v1::StreamMonitorsRequest request;
+    request.set_parent(run.name());
+    *request.mutable_filter() = filter_;
+    request.set_receive_times(options_.receipts);
+    const auto for_each_block = [&](const auto& take) {
+      daemon_.Stream(request, [&](const v1::ListMonitorsResponse& page) {
+        std::ranges::for_each(page.monitors(), take);
+      });
+    };
+    v1::ListMonitorsResponse all;
+    if (arguments_.json)
+      for_each_block([&](const v1::MonitorBlock& block) { *all.add_monitors() = block; });
+    Show(all, [&](tables::RowWriter& out) {
+      tables::MonitorTable table(run, options_, out);
+      for_each_block([&](const v1::MonitorBlock& block) { table.Write(block); });
+    });
   }
-}
 
-void PrintSweeps(const v1::Run& run, const v1::ListSweepsResponse& all) {
-  fmt::print(
-      "device,hours,stage,reverse,pass,on_drift,current_a,voltage_v,power_w,in_compliance,"
-      "simulated,cell\n");
-  const std::map<std::string, const v1::Cell*> cells = CellsBySerial(run);
-  for (const v1::Sweep& sweep : all.sweeps()) {
-    for (const v1::SweepPoint& point : sweep.points()) {
-      fmt::print("{},{},{},{},{},{},{},{},{},{},{},{}\n", CsvField(sweep.device()),
-                 sweep.stress_hours(), files::Word(sweep.stage()), sweep.reverse(), sweep.pass(),
-                 sweep.on_drift(), Number(AGELAB_OPTIONAL(point, current_a)),
-                 Number(AGELAB_OPTIONAL(point, voltage_v)), Number(AGELAB_OPTIONAL(point, power_w)),
-                 point.in_compliance(), run.simulated(),
-                 CsvField(cells.at(sweep.device())->name()));
+  void Records() {
+    v1::Run run = GetRun();
+    const std::set<std::string> serials = Narrow(run, filter_);
+    if (arguments_.table == "devices") {
+      Show(run, [&](auto& out) { tables::WriteDevices(run, out); });
+    } else if (arguments_.table == "summaries") {
+      v1::ListSummariesResponse all = daemon_.AllSummaries(run.id());
+      KeepIf(*all.mutable_summaries(), [&](const v1::Summary& one) {
+        return serials.contains(one.device()) && Admits(filter_.quantities(), one.quantity());
+      });
+      Show(all, [&](auto& out) { tables::WriteSummaries(run, all.summaries(), out); });
+    } else {
+      v1::ListEventsResponse all = daemon_.AllEvents(run.id());
+      const auto order = [](const google::protobuf::Timestamp& time) {
+        return std::pair(time.seconds(), time.nanos());
+      };
+      KeepIf(*all.mutable_events(), [&](const v1::Event& event) {
+        const bool about = event.device().empty()
+                               ? filter_.devices().empty() && Admits(filter_.cells(), event.cell())
+                               : serials.contains(event.device());
+        return about && order(event.event_time()) >= order(filter_.start_time()) &&
+               (!filter_.has_end_time() || order(event.event_time()) < order(filter_.end_time()));
+      });
+      Show(all, [&](auto& out) { tables::WriteEvents(all.events(), out); });
     }
   }
-}
 
-void PrintSummaries(const v1::Run& run, const v1::ListSummariesResponse& all) {
-  fmt::print("device,period,quantity,count,minimum,maximum,spread,simulated\n");
-  for (const v1::Summary& one : all.summaries()) {
-    fmt::print("{},{},{},{},{},{},{},{}\n", CsvField(one.device()), one.period(), one.quantity(),
-               one.count(), one.minimum(), one.maximum(), one.maximum() - one.minimum(),
-               run.simulated());
-  }
-}
+  const Arguments& arguments_;
+  const v1::Filter filter_ = FilterOfOptions(arguments_.files);
+  const tables::TidyOptions options_{filter_.ByteSizeLong() == 0, arguments_.files.receipts};
+  Daemon daemon_{arguments_.server};
+};
 
 }  // namespace
 
 void Export(const Arguments& arguments) {
-  Daemon daemon(arguments.server);
-  const v1::Run run = daemon.Call(About<v1::GetRunRequest>(arguments.run));
-  const auto show = [&](const auto& all, auto print) {
-    arguments.json ? PrintJson(all) : print(run, all);
-  };
-  if (arguments.table == "sweeps") {
-    show(daemon.AllSweeps(run.id()), PrintSweeps);
-  } else if (arguments.table == "summaries") {
-    show(daemon.AllSummaries(run.id()), PrintSummaries);
-  } else {
-    show(daemon.AllReadings(run.id(), arguments.analysis.quantity), PrintReadings);
-    const auto has_verdict = [](const v1::Device& d) {
-      return !d.exclusion().empty() || !d.failures().empty();
-    };
-    if (std::ranges::any_of(run.cells(), [&](const v1::Cell& c) {
-          return std::ranges::any_of(c.devices(), has_verdict);
-        })) {
-      Warn(
-          "this has the readings, but not the run's failures and exclusions, so a fit of it may "
-          "differ; `agelab devices` lists those");
-    }
+  if (arguments.json && !(arguments.output.empty() && arguments.files.format.empty())) {
+    throw UsageError(
+        "--json prints the API's messages, and goes with neither --format nor --output");
   }
+  Exporter(arguments).Run();
 }
 
 }  // namespace agelab::cli

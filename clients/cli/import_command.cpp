@@ -1,3 +1,4 @@
+#include <chrono>
 #include <map>
 
 #include <fmt/core.h>
@@ -5,54 +6,88 @@
 #include <unistd.h>
 
 #include "clients/cli/daemon.h"
-#include "clients/cli/format.h"
 #include "clients/cli/json.h"
+#include "clients/cli/preview.h"
 #include "clients/cli/settings.h"
 #include "clients/cli/tables.h"
+#include "proto/files/plan_terms.h"
+#include "proto/files/text.h"
 #include "proto/fits/device_lives.h"
 
 namespace agelab::cli {
 namespace {
 
-// The numeric columns, row by row.
-Json SeriesOf(const LongTable& table) {
-  std::map<std::string, const v1::Condition*> conditions;
-  for (const v1::Cell& cell : table.run.cells()) {
-    for (const v1::Device& device : cell.devices()) conditions[device.serial()] = &cell.condition();
+// One line that is rewritten on a terminal. A log gets a line for each tenth of a long import.
+class ImportProgress {
+ public:
+  ImportProgress() = default;
+  ImportProgress(const ImportProgress&) = delete;
+  ImportProgress& operator=(const ImportProgress&) = delete;
+  ~ImportProgress() {
+    if (terminal_) static_cast<void>(std::fputs("\x1b[K", stderr));
   }
-  Json series = Json::array();
-  const auto add = [&](const std::string& name, const std::string& unit, auto value_of) {
-    Json values = Json::array();
-    bool any = false;
-    for (const v1::Reading& reading : table.readings) {
-      const std::optional<double> value = value_of(reading);
-      values.push_back(value ? Json(*value) : Json());
-      any |= value.has_value();
+
+  void Show(double share) {
+    const int percent = static_cast<int>(100 * share);
+    const char* next = percent == 100 ? ", storing" : "";
+    if (terminal_) {
+      fmt::print(stderr, "\x1b[Ksent {}%{}\r", percent, next);
+    } else if (percent / 10 > tenths_ && (percent < 100 || tenths_ >= 0)) {
+      fmt::print(stderr, "sent {}%{}\n", percent, next);
+      tenths_ = percent / 10;
     }
-    if (any) series.push_back({{"name", name}, {"unit", unit}, {"values", std::move(values)}});
+  }
+
+ private:
+  bool terminal_ = isatty(STDERR_FILENO) != 0;
+  int tenths_ = -1;
+};
+
+// Devices of which the file says no more than their names stay in the cells that the run has for
+// them.
+void DeclareCells(const v1::Run& file, const v1::Run& stored, v1::Declaration& declaration) {
+  std::map<std::string, const v1::Cell*> homes;
+  for (const v1::Cell& cell : stored.cells()) {
+    for (const v1::Device& device : cell.devices()) homes[device.serial()] = &cell;
+  }
+  std::map<std::string, v1::Cell*> declared;
+  const auto declare = [&](const v1::Cell& cell, bool from_file) -> v1::Cell& {
+    v1::Cell*& entry = declared[cell.name()];
+    if (entry != nullptr) return *entry;
+    entry = declaration.add_cells();
+    entry->set_name(cell.name());
+    *entry->mutable_condition() = cell.condition();
+    entry->set_control(cell.control());
+    if (from_file && cell.has_progress()) *entry->mutable_progress() = cell.progress();
+    return *entry;
   };
-  add("hours", "h", [](const v1::Reading& reading) { return reading.stress_hours(); });
-  for (const v1::Quantity& quantity : table.run.quantities()) {
-    add(quantity.name(), quantity.unit(), [&](const v1::Reading& reading) {
-      const bool given = reading.has_value() && reading.quantity() == quantity.name();
-      return given ? std::optional(reading.value()) : std::nullopt;
-    });
+  for (const v1::Cell& given : file.cells()) {
+    const bool bare = given.condition().ByteSizeLong() == 0;
+    const auto namesake = std::ranges::find(stored.cells(), given.name(), &v1::Cell::name);
+    const v1::Cell& cell = bare && namesake != stored.cells().end() ? *namesake : given;
+    if (given.devices().empty()) declare(cell, &cell == &given);
+    for (const v1::Device& device : given.devices()) {
+      const auto home = homes.find(device.serial());
+      const bool stays = bare && given.name() == files::DefaultCellName({}) && home != homes.end();
+      *declare(stays ? *home->second : cell, !stays && &cell == &given).add_devices() = device;
+    }
   }
-  constexpr std::array<const char*, kConditionColumns.size()> kUnits = {"°C", "A", "%", "V", "%"};
-  for (std::size_t i = 0; const char* column : kConditionColumns) {
-    add(column, kUnits.at(i++), [&](const v1::Reading& reading) {
-      return LevelIn(*conditions.at(reading.device()), column);
-    });
-  }
-  return series;
 }
 
-void PrintContents(const v1::Run& run) {
-  TextTable cells({"cell", "condition", ">devices"});
-  for (const v1::Cell& cell : run.cells()) {
-    cells.Add({cell.name(), Describe(cell.condition()), std::to_string(cell.devices_size())});
+// The options amend the file's plan, or else the run's. A part that is sent replaces the run's.
+v1::Plan PlanToDeclare(const v1::Run& file, const v1::Run& stored,
+                       const v1::EstimateLifetimeRequest& settings) {
+  const bool amended = settings.has_criterion() || settings.analysis().ByteSizeLong() > 0 ||
+                       settings.use().ByteSizeLong() > 0;
+  if (!amended) return file.plan();
+  v1::Plan plan = file.plan();
+  if (!file.has_plan()) {
+    *plan.mutable_failure() = stored.plan().failure();
+    *plan.mutable_analysis() = stored.plan().analysis();
+    *plan.mutable_use() = stored.plan().use();
   }
-  fmt::print("\n{}", cells.ToString());
+  fits::Override(plan, settings);
+  return plan;
 }
 
 }  // namespace
@@ -60,42 +95,51 @@ void PrintContents(const v1::Run& run) {
 void Import(const Arguments& arguments) {
   if (arguments.run.empty() && !arguments.preview)
     throw UsageError("give --run NAME, or --preview");
-  const v1::EstimateLifetimeRequest settings = SettingsOf(arguments.analysis);
-  const LongTable table = ReadLongTable(arguments);
-  const std::string count = Grouped(static_cast<double>(table.readings.size()));
-  if (arguments.preview && arguments.json) {
-    PrintJson(Json{{"series", SeriesOf(table)}});
-    return;
-  }
+  v1::ImportRequest first;
+  if (!arguments.preview) first.set_run_id(RunId(arguments.run));
+  // With no threshold, --quantity only names the file's values.
+  AnalysisOptions analysis = arguments.analysis;
+  if (analysis.threshold.empty()) analysis.quantity.clear();
+  const v1::EstimateLifetimeRequest settings = SettingsOf(analysis);
+  const tables::Contents contents =
+      Read(files::ReadBytes(arguments.file, files::kMaxTableBytes),
+           InputOf(arguments.file, arguments,
+                   arguments.preview ? tables::Purpose::kPreview : tables::Purpose::kStore));
   if (arguments.preview) {
-    fmt::print("{} readings would be stored.\n", count);
-    PrintContents(table.run);
+    arguments.json ? PrintPreviewJson(contents) : PrintPreview(contents);
     return;
   }
 
-  v1::ImportRequest header;
-  header.set_run_id(RunId(arguments.run));
-  v1::Declaration& declaration = *header.mutable_declaration();
-  *declaration.mutable_cells() = table.run.cells();
-  *declaration.mutable_quantities() = table.run.quantities();
-  declaration.set_simulated(table.run.simulated());
-  fits::Override(*declaration.mutable_plan(), settings);
-  const bool show_progress = isatty(STDERR_FILENO) != 0;
-  const v1::Run run = Daemon(arguments.server)
-                          .Import(header, table.readings,
-                                  [&](std::size_t sent) {
-                                    if (!show_progress) return;
-                                    fmt::print(stderr, "\x1b[K{} of {}\r",
-                                               Grouped(static_cast<double>(sent)), count);
-                                  })
-                          .run();
-  if (show_progress) fmt::print(stderr, "\x1b[K");
+  Daemon daemon(arguments.server);
+  const v1::Run stored = daemon.FindRun(arguments.run).value_or(v1::Run());
+  v1::Declaration& declaration = *first.mutable_declaration();
+  DeclareCells(contents.run, stored, declaration);
+  *declaration.mutable_quantities() = contents.run.quantities();
+  declaration.set_simulated(contents.run.simulated());
+  *declaration.mutable_plan() = PlanToDeclare(contents.run, stored, settings);
+  const v1::ImportResponse response = [&] {
+    ImportProgress progress;
+    return daemon.Import(std::move(first), [&](const Daemon::SendBatch& send) {
+      ForEachBatch(contents, [&](v1::Measured& batch, double share) {
+        send(batch);
+        progress.Show(share);
+      });
+    });
+  }();
   if (arguments.json) {
-    PrintJson(run);
+    Json json = ToJson(response.run());
+    json["added_count"] = response.added_count();
+    json["skipped_count"] = response.skipped_count();
+    PrintJson(json);
     return;
   }
-  fmt::print("Stored {} readings as the run {}.\n", count, run.id());
-  PrintContents(run);
+  fmt::print("Stored {} in the run {}", Counted(response.added_count(), contents.kind),
+             response.run().id());
+  fmt::print("{}.\n", response.skipped_count() == 0
+                          ? ""
+                          : ", which had " + Counted(response.skipped_count(), contents.kind) +
+                                " of the file already");
+  PrintCellList(response.run());
 }
 
 }  // namespace agelab::cli

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <array>
+#include <string>
 #include <vector>
 
 #include "agelab/v1/analysis_service.pb.h"
@@ -8,15 +8,13 @@
 #include "analysis/life_data.h"
 #include "analysis/life_model.h"
 #include "clients/cli/commands.h"
+#include "clients/cli/tables/source.h"
 
-// The forms of table that agelab reads. All readers throw files::Refusal.
+// Files as the fits take them. All readers throw files::Refusal.
 namespace agelab::cli {
 
-// The columns of a condition, in the order that they are written. Each is a field of v1::Condition.
-inline constexpr std::array kConditionColumns = {"temp_c", "current_a", "rh_pct", "voltage_v",
-                                                 "duty_pct"};
-
-std::optional<double> LevelIn(const v1::Condition& condition, const char* column);
+// The file, with the options that say how to read it. Warnings go to standard error.
+tables::Input InputOf(const std::string& file, const Arguments& arguments, tables::Purpose purpose);
 
 struct LifeTable {
   std::vector<analysis::LifeRecord> records;
@@ -34,8 +32,7 @@ struct LongTable {
   std::vector<v1::Reading> readings;
 };
 
-// device, hours, value, and optionally stresses and all else that `agelab export` writes. The
-// columns that the selection names become attributes.
+// From a file of any format. The columns that the selection names become attributes.
 LongTable ReadLongTable(const Arguments& arguments);
 
 struct SweepTable {
@@ -43,7 +40,7 @@ struct SweepTable {
   std::vector<v1::Sweep> sweeps;
 };
 
-// voltage_v, current_a, and optionally all else that `agelab export --table sweeps` writes.
+// From a file of any format that has voltages and currents.
 SweepTable ReadSweepTable(const std::string& file, const Arguments& arguments,
                           const SelectionOptions& selection);
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <utility>
 
 #include <fmt/format.h>
@@ -13,308 +12,302 @@
 namespace agelab::files {
 namespace {
 
-constexpr int kMaxRowsAboveHeader = 200;
-constexpr std::size_t kMaxColumns = 1000;
-constexpr std::size_t kMaxTableCells = 50'000'000;
 constexpr auto kNpos = std::string_view::npos;
+constexpr std::string_view kDelimiters = ",;\t|";
 
 // Whether a spreadsheet would take the text, after any quotes that already guard it, for a formula.
 bool LooksLikeFormula(std::string_view text) {
-  const std::size_t first = text.find_first_not_of('\'');
+  const std::size_t first = text.find_first_not_of("' \t\r\n");
   return first != kNpos && std::string_view("=+-@").find(text[first]) != kNpos;
 }
 
-// Splits text into records, by RFC 4180.
-class Records {
- public:
-  Records(std::string_view text, char delimiter, std::deque<std::string>& unescaped)
-      : rest_(text), delimiter_(delimiter), unescaped_(unescaped) {}
-
-  bool Next(std::vector<std::string_view>& fields) {
-    fields.clear();
-    line_ = next_line_;
-    if (rest_.empty()) return false;
-    for (char end = delimiter_; end == delimiter_;) {
-      fields.push_back(Trim(NextField()));
-      end = rest_.empty() ? '\n' : rest_.front();
-      if (!rest_.empty()) rest_.remove_prefix(1);
-    }
-    ++next_line_;
-    return true;
-  }
-
-  [[nodiscard]] int line() const { return line_; }
-
- private:
-  [[nodiscard]] std::size_t EndFrom(std::size_t start) const {
-    while (start < rest_.size() && rest_[start] != delimiter_ && rest_[start] != '\n') ++start;
-    return start;
-  }
-
-  std::string_view NextField() {
-    const std::size_t open = rest_.find_first_not_of(' ');
-    std::size_t close = open != kNpos && rest_[open] == '"' ? rest_.find('"', open + 1) : kNpos;
-    while (close != kNpos && rest_.substr(close).starts_with("\"\"")) {
-      close = rest_.find('"', close + 2);
-    }
-    // A quote that does not close just before a delimiter is ordinary text.
-    const bool quoted =
-        close != kNpos && Trim(rest_.substr(close + 1, EndFrom(close) - close - 1)).empty();
-    const std::size_t end = EndFrom(quoted ? close : 0);
-    const std::string_view field =
-        quoted ? rest_.substr(open + 1, close - open - 1) : rest_.substr(0, end);
-    rest_.remove_prefix(end);
-    if (!quoted) return field;
-    next_line_ += static_cast<int>(std::ranges::count(field, '\n'));
-    if (field.find('"') == kNpos) return field;
-    std::string& plain = unescaped_.emplace_back();
-    for (std::size_t i = 0; i < field.size(); i += field[i] == '"' ? 2 : 1) plain += field[i];
-    return plain;
-  }
-
-  std::string_view rest_;
-  char delimiter_;
-  std::deque<std::string>& unescaped_;
-  int line_ = 0;
-  int next_line_ = 1;
-};
-
-std::string KeyOf(std::string_view title) {
-  std::string key = Lower(title);
-  std::erase_if(key, [](unsigned char c) { return c < 0x80 && std::isalnum(c) == 0; });
-  return key;
+// Whether a field shows no sign of having been split at the wrong character.
+bool IsWholeField(std::string_view field) {
+  if (field.find_first_of(";\t|\"") != kNpos) return false;
+  return field.find(',') == kNpos || field.find_first_not_of("0123456789+-.,eE% ") == kNpos;
 }
 
-Column ColumnOf(std::string_view heading) {
-  std::string_view unit;
-  const std::size_t open = heading.find_last_of("([");
-  if (open != kNpos && open > 0 && (heading.ends_with(')') || heading.ends_with(']'))) {
-    unit = Trim(heading.substr(open + 1, heading.size() - open - 2));
-    heading = Trim(heading.substr(0, open));
-  }
-  return {std::string(heading), std::string(unit), KeyOf(heading)};
-}
-
-bool Matches(const Column& column, const ColumnNames& names) {
-  // "Time (h)" is "time_h".
-  return std::ranges::any_of(names, [&](auto name) {
-    return column.key == KeyOf(name) ||
-           (!column.key.empty() && column.key + KeyOf(column.unit) == KeyOf(name));
-  });
-}
-
-std::vector<std::string_view> Lacking(const std::vector<std::string_view>& fields,
+std::vector<std::string_view> Lacking(const Grid& grid, std::size_t row,
                                       const std::vector<ColumnNames>& required) {
+  std::vector<Column> columns;
+  for (int i = 0; i < grid.size(row); ++i) {
+    if (!StartsLikeNumber(grid.At(row, i))) columns.push_back(ColumnOf(grid.At(row, i)));
+  }
   std::vector<std::string_view> lacking;
   for (const ColumnNames& names : required) {
-    const auto matches = [&](auto field) { return Matches(ColumnOf(field), names); };
-    if (std::ranges::none_of(fields, matches)) lacking.push_back(names.front());
+    const auto matches = [&](const Column& column) { return Matches(column, names); };
+    if (std::ranges::none_of(columns, matches)) lacking.push_back(names.front());
   }
   return lacking;
 }
 
-// The decimal mark that this text proves, if it is a number and proves one. "1,234" proves none.
-DecimalMark MarkProvedBy(std::string_view text) {
-  if (text.find_first_not_of("0123456789+-.,eE") != kNpos) return DecimalMark::kDetect;
-  const std::size_t first = text.find_first_of(".,");
-  const std::size_t last = text.find_last_of(".,");
-  if (first == kNpos) return DecimalMark::kDetect;
-  const DecimalMark mark = text[last] == '.' ? DecimalMark::kPoint : DecimalMark::kComma;
-  if (text[first] != text[last]) return mark;
-  const std::size_t lead = text.find_first_not_of("+-");
-  const bool could_group = text.size() - last == 4 && first > lead && first - lead <= 3 &&
-                           text[lead] != '0' && text.find_first_of("eE") == kNpos;
-  if (first == last) return could_group ? DecimalMark::kDetect : mark;
-  if (!could_group) return DecimalMark::kDetect;  // A date, perhaps.
-  return mark == DecimalMark::kPoint ? DecimalMark::kComma : DecimalMark::kPoint;
-}
-
-// With a decimal point, and without separators between groups of three digits.
-std::string Normalised(std::string_view text, DecimalMark mark) {
-  const std::array<std::string_view, 5> separators = {mark == DecimalMark::kComma ? "." : ",", " ",
-                                                      "'", "\u00A0", "\u202F"};
-  const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
-  std::string plain;
-  bool in_fraction = false;
-  while (!text.empty()) {
-    const auto* separator =
-        std::ranges::find_if(separators, [&](auto s) { return text.starts_with(s); });
-    if (separator != separators.end() && !in_fraction && !plain.empty() && is_digit(plain.back())) {
-      const std::string_view group = text.substr(separator->size());
-      if (std::min(group.find_first_not_of("0123456789"), group.size()) == 3) {
-        text = group;
-        continue;
-      }
-    }
-    const bool is_mark = text.front() == (mark == DecimalMark::kComma ? ',' : '.');
-    // The wrong mark is turned into a comma, which no number has.
-    plain += is_mark ? '.' : (text.front() == '.' ? ',' : text.front());
-    in_fraction |= is_mark;
-    text.remove_prefix(1);
-  }
-  return plain;
-}
-
 }  // namespace
 
-Table::Table(std::string text, std::string file, const std::vector<ColumnNames>& required,
-             DecimalMark decimal_mark)
-    : text_(std::move(text)), file_(std::move(file)), decimal_mark_(decimal_mark) {
-  if (Trim(text_).empty()) throw Refusal(file_, 1, "the file is empty");
-  std::vector<std::string_view> fields;
-  std::vector<std::string_view> lacking = Lacking({}, required);
-  int nearest_line = 1;
-  for (const char delimiter : {',', ';', '\t', '|'}) {
-    Records records(text_, delimiter, unescaped_);
-    for (int row = 0; row < kMaxRowsAboveHeader && records.Next(fields); ++row) {
-      const std::vector<std::string_view> not_here = Lacking(fields, required);
-      if (not_here.size() < lacking.size()) {
-        lacking = not_here;
-        nearest_line = records.line();
+Grid::Grid(std::string text, std::string file) : file_(std::move(file)), text_(std::move(text)) {
+  if (text_.size() > 4 * kMaxTableBytes) throw Refusal(file_, 0, "the file is too large");
+  SplitAt(DelimiterOf(text_));
+}
+
+char Grid::DelimiterOf(std::string_view text) {
+  if (text.starts_with("sep=") && text.size() > 4 && kDelimiters.find(text[4]) != kNpos) {
+    return text[4];
+  }
+  const auto merit = [&](char delimiter) {
+    Grid sample("");
+    sample.text_ = text.substr(0, std::min<std::size_t>(text.find('\n', 1U << 16U), 1U << 18U));
+    try {
+      sample.SplitAt(delimiter);
+    } catch (const Refusal&) {
+      return std::pair(false, 1 << 30);  // Too many columns, which the whole text will show again.
+    }
+    std::vector<int> widths;
+    int whole_fields = 0;
+    for (std::size_t row = 0; row < sample.rows(); ++row) {
+      if (sample.At(row, 0).starts_with('#')) continue;
+      widths.push_back(sample.width(row));
+      for (int i = 0; widths.back() > 1 && i < sample.size(row); ++i) {
+        if (!sample.At(row, i).empty()) whole_fields += IsWholeField(sample.At(row, i)) ? 1 : -1;
       }
-      if (!not_here.empty()) continue;
-      ReadHeader(fields, records.line());
-      semicolons_ = delimiter == ';';
-      // A table with one required column may be all text, and then has no row of units to tell
-      // apart.
-      for (bool first = required.size() > 1; records.Next(fields); first = false) {
-        if (!first || !ReadUnits(fields)) AddRow(fields, records.line());
-      }
-      if (lines_.empty()) throw Refusal(file_, header_line_, "there are no rows under the header");
-      DetectDecimalMark();
-      return;
+    }
+    const bool rectangular = widths.size() > 1 && widths[0] > 1 &&
+                             std::ranges::count(widths, widths[0]) == std::ssize(widths);
+    return std::pair(rectangular, whole_fields);
+  };
+  std::array<std::pair<bool, int>, kDelimiters.size()> merits;
+  std::ranges::transform(kDelimiters, merits.begin(), merit);
+  return kDelimiters[std::ranges::max_element(merits) - merits.begin()];
+}
+
+void Grid::SplitAt(char delimiter) {
+  delimiter_ = delimiter;
+  const std::size_t lines = std::ranges::count(text_, '\n') + 1;
+  cells_.reserve(std::min(kMaxTableCells, lines + std::ranges::count(text_, delimiter)));
+  int line = 1;
+  for (std::size_t at = 0; at < text_.size(); ++line) {
+    const int first_line = line;
+    do {
+      std::string_view field = TakeField(at, line);
+      if (field.starts_with('\'') && LooksLikeFormula(field)) field.remove_prefix(1);
+      cells_.push_back({static_cast<std::uint32_t>(field.data() - text_.data()),
+                        static_cast<std::uint32_t>(field.size())});
+    } while (text_[at++] == delimiter && cells_.size() - row_start_ <= kMaxColumns);
+    EndRow(first_line);
+  }
+  unfinished_ = !text_.ends_with('\n') && rows() > 1 && width(rows() - 1) < width(rows() - 2);
+}
+
+std::size_t Grid::FieldEnd(std::size_t at) const {
+  while (at < text_.size() && text_[at] != delimiter_ && text_[at] != '\n') ++at;
+  return at;
+}
+
+// Leaves `at` on what ends the field. Doubled quotes are made single in place.
+std::string_view Grid::TakeField(std::size_t& at, int& line) {
+  const std::string_view text = text_;
+  const std::size_t start = at;
+  std::size_t open = start;
+  while (text_[open] == ' ') ++open;
+  std::size_t close = text_[open] == '"' ? text.find('"', open + 1) : kNpos;
+  while (close != kNpos && text_[close + 1] == '"') close = text.find('"', close + 2);
+  if (close != kNpos) at = FieldEnd(close);
+  // A quote that does not close just before a delimiter is ordinary text.
+  if (close == kNpos || !Trim(text.substr(close + 1, at - close - 1)).empty()) {
+    at = FieldEnd(start);
+    return Trim(text.substr(start, at - start));
+  }
+  std::size_t end = open + 1;
+  for (std::size_t from = end; from < close; from += text_[from] == '"' ? 2 : 1) {
+    line += text_[from] == '\n' ? 1 : 0;
+    text_[end++] = text_[from];
+  }
+  return Trim(text.substr(open + 1, end - open - 1));
+}
+
+void Grid::Put(int column, std::string_view text) {
+  text = Trim(text);
+  if (text.empty()) return;
+  if (column >= kMaxColumns || row_start_ + column < cells_.size()) {
+    throw Refusal(file_, 0, "its cells are out of order");
+  }
+  if (text_.size() + text.size() > kMaxTableBytes) {
+    throw Refusal(file_, 0, fmt::format("it has over {} MiB of text", kMaxTableBytes >> 20U));
+  }
+  cells_.resize(row_start_ + column);
+  cells_.push_back(
+      {static_cast<std::uint32_t>(text_.size()), static_cast<std::uint32_t>(text.size())});
+  text_ += text;
+}
+
+void Grid::EndRow(int line) {
+  const std::size_t given = cells_.size() - row_start_;
+  if (given > kMaxColumns || cells_.size() > kMaxTableCells) {
+    throw Refusal(file_, line,
+                  fmt::format("the limit is {} columns and {} cells", kMaxColumns, kMaxTableCells));
+  }
+  while (cells_.size() > row_start_ && cells_.back().size == 0) cells_.pop_back();
+  if (cells_.size() == row_start_) return;
+  rows_.push_back({static_cast<std::uint32_t>(row_start_),
+                   static_cast<std::uint16_t>(cells_.size() - row_start_),
+                   static_cast<std::uint16_t>(given), line});
+  row_start_ = cells_.size();
+}
+
+std::size_t Grid::head_rows() const {
+  std::size_t head = std::min<std::size_t>(rows(), 1000);
+  while (head > 10 && rows_[head - 1].first > 20'000) --head;
+  return head;
+}
+
+std::string KeyOf(std::string_view title) {
+  std::string key = Lower(title);
+  std::erase_if(key, [](unsigned char c) {
+    return c < 0x80 && (c < 'a' || c > 'z') && (c < '0' || c > '9');
+  });
+  return key;
+}
+
+Column ColumnOf(std::string_view heading) {
+  using Pair = std::pair<std::string_view, std::string_view>;
+  for (const auto& [open, close] : {Pair("(", ")"), Pair("[", "]"), Pair("\uFF08", "\uFF09")}) {
+    if (!heading.ends_with(close)) continue;
+    const std::size_t end = heading.size() - close.size();
+    for (std::size_t at = end, depth = 1; at-- > 1;) {
+      if (heading.substr(at).starts_with(close)) ++depth;
+      if (!heading.substr(at).starts_with(open) || --depth > 0) continue;
+      const std::string_view title = Trim(heading.substr(0, at));
+      const std::string_view unit = Trim(heading.substr(at + open.size(), end - at - open.size()));
+      return {std::string(title), std::string(unit), KeyOf(title)};
     }
   }
-  throw Refusal(file_, nearest_line,
+  return {std::string(heading), "", KeyOf(heading)};
+}
+
+bool StartsLikeNumber(std::string_view text) {
+  if (text.starts_with("\u2212")) return true;
+  const std::size_t first = text.find_first_not_of("+-.,");
+  return first != kNpos && text[first] >= '0' && text[first] <= '9';
+}
+
+bool Matches(const Column& column, const ColumnNames& names) {
+  if (column.key.empty()) return false;
+  const std::string with_unit = column.key + KeyOf(column.unit);
+  return std::ranges::any_of(names, [&](std::string_view name) {
+    const std::string key = KeyOf(name);
+    return key == column.key || key == with_unit;
+  });
+}
+
+std::optional<std::size_t> FindHeader(const Grid& grid, const std::vector<ColumnNames>& required) {
+  for (std::size_t row = 0, head = grid.head_rows(); row < head; ++row) {
+    if (Lacking(grid, row, required).empty()) return row;
+  }
+  return std::nullopt;
+}
+
+std::size_t RequireHeader(const Grid& grid, const std::vector<ColumnNames>& required) {
+  if (grid.rows() == 0) throw Refusal(grid.file(), 1, "the file is empty");
+  std::size_t nearest = 0;
+  std::vector<std::string_view> lacking = Lacking(grid, 0, required);
+  for (std::size_t row = 1, head = grid.head_rows(); row < head && !lacking.empty(); ++row) {
+    std::vector<std::string_view> not_here = Lacking(grid, row, required);
+    if (not_here.size() >= lacking.size()) continue;
+    lacking = std::move(not_here);
+    nearest = row;
+  }
+  if (lacking.empty()) return nearest;
+  throw Refusal(grid.file(), grid.line(nearest),
                 fmt::format("the header has no column {}", fmt::join(lacking, " and no column ")));
 }
 
-void Table::ReadHeader(const std::vector<std::string_view>& fields, int line) {
-  header_line_ = line;
-  if (fields.size() > kMaxColumns) {
-    throw Refusal(file_, line, fmt::format("there are over {} columns", kMaxColumns));
-  }
-  for (const std::string_view field : fields) columns_.push_back(ColumnOf(field));
+Table::Table(std::shared_ptr<const Grid> grid, std::size_t header, std::size_t end)
+    : grid_(std::move(grid)), header_(header) {
+  Read(end, true);
 }
 
-bool Table::ReadUnits(const std::vector<std::string_view>& fields) {
-  const auto has_digit = [](std::string_view field) {
-    return field.find_first_of("0123456789") != kNpos;
-  };
-  if (fields.size() != columns_.size() || std::ranges::any_of(fields, has_digit)) return false;
-  for (std::size_t i = 0; std::string_view unit : fields) {
+Table::Table(std::string text, std::string file, const std::vector<ColumnNames>& required)
+    : grid_(std::make_shared<Grid>(std::move(text), std::move(file))),
+      header_(RequireHeader(*grid_, required)) {
+  Read(grid_->rows(), false);
+}
+
+void Table::Read(std::size_t end, bool may_have_units) {
+  for (int i = 0; i < grid_->width(header_); ++i) columns_.push_back(ColumnOf(heading(i)));
+  rows_.reserve(end - header_);
+  for (std::size_t row = header_ + 1; row < end; ++row) {
+    if (!IsData(row) || (std::exchange(may_have_units, false) && ReadUnits(row))) continue;
+    if (grid_->size(row) > width() && grid_->delimiter() != 0) {
+      throw Refusal(grid_->file(), grid_->line(row),
+                    fmt::format("this row has {} fields, but the header has {}; quote any field "
+                                "that holds the delimiter",
+                                grid_->size(row), width()));
+    }
+    rows_.push_back(static_cast<std::uint32_t>(row));
+  }
+  if (rows_.empty()) RefuseHeader("there are no rows under the header");
+  if (rows() * columns_.size() > kMaxTableCells) {
+    RefuseHeader(fmt::format("the table has over {} cells", kMaxTableCells));
+  }
+}
+
+bool Table::IsData(std::size_t row) const {
+  const int size = grid_->size(row);
+  const bool comment = grid_->At(row, 0).starts_with('#') && size < width() &&
+                       (size == 1 || (grid_->delimiter() != 0 && grid_->width(row) == size));
+  if (comment) return false;
+  if (size != grid_->size(header_)) return true;
+  for (int i = 0; i < size; ++i) {
+    if (grid_->At(row, i) != heading(i)) return true;
+  }
+  return false;
+}
+
+bool Table::ReadUnits(std::size_t row) {
+  for (int i = 0; i < grid_->size(row); ++i) {
+    const std::string_view text = grid_->At(row, i);
+    if (StartsLikeNumber(text) || KeyOf(text) == "nan" || KeyOf(text) == "inf") return false;
+  }
+  for (int i = 0; Column & column : columns_) {
+    std::string_view unit = grid_->At(row, i++);
     if (unit.starts_with('(') || unit.starts_with('[')) unit = unit.substr(1, unit.size() - 2);
-    Column& column = columns_[i++];
     if (column.unit.empty() && unit != "-") column.unit = unit;
   }
   return true;
 }
 
-void Table::AddRow(std::vector<std::string_view>& fields, int line) {
-  const std::size_t given = fields.size();
-  while (!fields.empty() && fields.back().empty()) fields.pop_back();
-  const bool comment = fields.size() < columns_.size() && !fields.empty() &&
-                       fields.front().starts_with('#') &&
-                       (fields.size() == 1 || given == fields.size());
-  const auto repeats = [](std::string_view field, const Column& column) {
-    return field.starts_with(column.title) && ColumnOf(field).key == column.key;
-  };
-  if (fields.empty() || comment || std::ranges::equal(fields, columns_, repeats)) return;
-  if (fields.size() > columns_.size()) {
-    throw Refusal(file_, line,
-                  fmt::format("this row has {} fields, but the header has {}; quote any field that "
-                              "holds the delimiter",
-                              fields.size(), columns_.size()));
-  }
-  if (cells_.size() >= kMaxTableCells) {
-    throw Refusal(file_, line, fmt::format("there are over {} fields", kMaxTableCells));
-  }
-  fields.resize(columns_.size());
-  cells_.insert(cells_.end(), fields.begin(), fields.end());
-  lines_.push_back(line);
-}
-
-void Table::DetectDecimalMark() {
-  if (decimal_mark_ != DecimalMark::kDetect) return;
-  // By majority, since a serial such as 1.2 is no evidence. A number with the other mark is refused
-  // when it is read.
-  std::ptrdiff_t lead_of_points = 0;
-  for (const std::string_view cell : cells_) {
-    const DecimalMark mark = MarkProvedBy(cell);
-    if (mark != DecimalMark::kDetect) lead_of_points += mark == DecimalMark::kPoint ? 1 : -1;
-  }
-  if (lead_of_points != 0) {
-    decimal_mark_ = lead_of_points > 0 ? DecimalMark::kPoint : DecimalMark::kComma;
-  }
-}
-
-std::optional<int> Table::Find(const ColumnNames& names) const {
+std::optional<int> Table::Find(const ColumnNames& names,
+                               const std::function<bool(int)>& among) const {
   std::optional<int> found;
-  for (int i = 0; i < std::ssize(columns_); ++i) {
-    if (!Matches(columns_[i], names)) continue;
+  for (int i = 0; i < width(); ++i) {
+    if (!Matches(columns_[i], names) || (among && !among(i))) continue;
     if (found) {
-      throw Refusal(
-          file_, header_line_,
-          fmt::format("columns {} and {} both give {}", *found + 1, i + 1, names.front()));
+      RefuseHeader(fmt::format("columns {} and {} both give {}", *found + 1, i + 1, names.front()));
     }
     found = i;
   }
   return found;
 }
 
-std::string_view Table::Text(std::size_t row, int column) const {
-  const std::string_view text = cells_[(row * columns_.size()) + column];
-  return text.starts_with('\'') && LooksLikeFormula(text) ? text.substr(1) : text;
-}
-
-std::optional<double> Table::Number(std::size_t row, int column,
-                                    std::optional<Dimension> dimension) const {
-  static constexpr std::array<std::string_view, 9> kNoValue = {"",     "na",   "n/a", "#n/a", "nan",
-                                                               "null", "none", "-",   "--"};
-  std::string_view text = Text(row, column);
-  if (!dimension && text.size() > 1 && text.ends_with('%'))
-    text = Trim(text.substr(0, text.size() - 1));
-  // Where semicolons separate, a point often stands between thousands.
-  if (decimal_mark_ == DecimalMark::kDetect &&
-      text.find_first_of(semicolons_ ? ",." : ",") != kNpos) {
-    Refuse(row, column,
-           Quoted(text) + " may have a decimal mark or a thousands separator; say " +
-               "which mark the file has with --decimal comma or --decimal point");
+void Table::RemoveRows(const std::function<bool(std::size_t)>& unwanted) {
+  std::vector<std::uint32_t> kept;
+  for (std::size_t row = 0; row < rows(); ++row) {
+    if (!unwanted(row)) kept.push_back(rows_[row]);
   }
-  std::optional<double> number =
-      decimal_mark_ == DecimalMark::kComma ? std::nullopt : ParseNumber(text);
-  if (!number) {
-    if (std::ranges::count(kNoValue, Lower(text)) > 0) return std::nullopt;
-    const std::string plain = Normalised(text, decimal_mark_);
-    number = ParseNumber(plain);
-    if (!number && dimension) {
-      try {
-        return ParseQuantity(plain, *dimension);
-      } catch (const Refusal&) {
-        Refuse(row, column, Quoted(text) + " is not a number, or has a unit of something else");
-      }
-    }
-    if (!number) Refuse(row, column, Quoted(text) + " is not a number");
-  }
-  const std::string& unit = columns_[column].unit;
-  if (!dimension || unit.empty()) return number;
-  number = Convert(*number, unit, *dimension);
-  if (!number) {
-    throw Refusal(file_, header_line_,
-                  fmt::format("{} is no unit for the column {}", Quoted(unit),
-                              Quoted(columns_[column].title)));
-  }
-  return number;
+  if (kept.empty()) RefuseHeader("there are no rows of data under the header");
+  rows_ = std::move(kept);
 }
 
 void Table::Refuse(std::size_t row, int column, const std::string& message) const {
-  throw Refusal({{file_, lines_[row], "column " + Quoted(columns_[column].title), message}});
+  throw Refusal({{grid_->file(), line(row), "column " + Quoted(columns_[column].title), message}});
+}
+
+void Table::RefuseHeader(const std::string& message) const {
+  throw Refusal(grid_->file(), grid_->line(header_), message);
 }
 
 std::string CsvField(std::string_view text) {
   std::string field = LooksLikeFormula(text) ? "'" : "";
   for (const char c : text) field.append(c == '"' ? 2 : 1, c);
-  const bool needs_quotes = field.find_first_of(",;\t\"\n") != kNpos;
+  const bool needs_quotes = field.find_first_of(",;\t|\"\r\n") != kNpos;
   return needs_quotes ? '"' + field + '"' : field;
 }
 

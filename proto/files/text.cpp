@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cstdint>
 #include <fstream>
-#include <optional>
 #include <system_error>
 #include <utility>
 
@@ -18,18 +18,24 @@ namespace {
 
 using namespace std::string_view_literals;
 
-std::optional<std::string> Convert(std::string bytes, const char* from, const char* to = "UTF-8") {
+// Hands the converted text to `take`, piece by piece. Returns whether all of it was valid.
+template <typename Take>
+bool Transcode(std::string_view bytes, const char* from, const char* to, Take take) {
   iconv_t converter = iconv_open(to, from);
-  std::string text(4 * bytes.size(), '\0');
-  char* in = bytes.data();
-  char* out = text.data();
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return false;
+  char* in = const_cast<char*>(bytes.data());  // iconv only reads it.
   std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
+  std::array<char, 16384> piece;
+  for (bool more = true; more && in_left > 0;) {
+    char* out = piece.data();
+    std::size_t out_left = piece.size();
+    errno = 0;
+    iconv(converter, &in, &in_left, &out, &out_left);
+    more = errno == E2BIG;
+    take(std::string_view(piece.data(), out));
+  }
   iconv_close(converter);
-  if (in_left != 0) return std::nullopt;
-  text.resize(text.size() - out_left);
-  return text;
+  return in_left == 0;
 }
 
 // By a byte-order mark, or by the zero bytes that ASCII has in UTF-16.
@@ -44,17 +50,19 @@ const char* WideEncoding(std::string_view bytes) {
   return nullptr;
 }
 
-std::string WithPlainLineEnds(std::string_view text) {
-  while (text.starts_with("\uFEFF")) text.remove_prefix("\uFEFF"sv.size());
-  if (text.ends_with('\x1A')) text.remove_suffix(1);  // The end-of-file mark of DOS.
-  std::string plain;
-  plain.reserve(text.size());
+std::string WithPlainLineEnds(std::string text) {
+  std::size_t marks = 0;
+  while (std::string_view(text).substr(marks).starts_with("\uFEFF")) marks += "\uFEFF"sv.size();
+  text.erase(0, marks);
+  if (text.ends_with('\x1A')) text.pop_back();  // The end-of-file mark of DOS.
+  std::size_t kept = std::min(text.find('\r'), text.size());
   char previous = 0;
-  for (const char c : text) {
-    if (c != '\n' || previous != '\r') plain += c == '\r' ? '\n' : c;
+  for (const char c : std::string_view(text).substr(kept)) {
+    if (c != '\n' || previous != '\r') text[kept++] = c == '\r' ? '\n' : c;
     previous = c;
   }
-  return plain;
+  text.resize(kept);
+  return text;
 }
 
 bool IsAscii(char c) { return static_cast<unsigned char>(c) < 0x80; }
@@ -62,8 +70,18 @@ bool IsAscii(char c) { return static_cast<unsigned char>(c) < 0x80; }
 }  // namespace
 
 bool IsUtf8(std::string_view text) {
-  return std::ranges::all_of(text, IsAscii) ||
-         Convert(std::string(text), "UTF-8", "UTF-16LE").has_value();
+  char all_bits = 0;
+  for (const char c : text) all_bits = static_cast<char>(all_bits | c);
+  return IsAscii(all_bits) || Transcode(text, "UTF-8", "UTF-16LE", [](std::string_view) {});
+}
+
+bool IsUnicode(std::string_view bytes) { return WideEncoding(bytes) != nullptr || IsUtf8(bytes); }
+
+std::optional<std::string> Recode(std::string_view bytes, const std::string& encoding) {
+  std::string text;
+  const auto append = [&](std::string_view piece) { text += piece; };
+  if (!Transcode(bytes, encoding.c_str(), "UTF-8", append)) return std::nullopt;
+  return text;
 }
 
 TextFile DecodeText(std::string bytes, const std::string& name) {
@@ -73,24 +91,27 @@ TextFile DecodeText(std::string bytes, const std::string& name) {
   TextFile file;
   std::optional<std::string> text;
   if (const char* wide = WideEncoding(bytes)) {
-    text = Convert(std::move(bytes), wide);
+    text = Recode(bytes, wide);
   } else if (IsUtf8(bytes)) {
     text = std::move(bytes);
   } else {
-    text = Convert(std::move(bytes), "WINDOWS-1252");
+    text = Recode(bytes, "WINDOWS-1252");
     file.warning = name + " is not UTF-8, and is read as Windows-1252; if names look wrong, save " +
                    "it as UTF-8";
   }
   if (!text || text->find('\0') != std::string::npos) {
     throw Refusal(name, 0, "this is not text in a known encoding; save it as UTF-8");
   }
-  file.text = WithPlainLineEnds(*text);
+  file.text = WithPlainLineEnds(std::move(*text));
   return file;
 }
 
-TextFile ReadTextFile(const std::filesystem::path& path, std::size_t max_bytes) {
-  std::ifstream in(path, std::ios::binary);
+std::string ReadBytes(const std::filesystem::path& path, std::size_t max_bytes) {
   std::string bytes;
+  std::error_code not_regular;
+  const std::uintmax_t size = std::filesystem::file_size(path, not_regular);
+  if (size <= max_bytes) bytes.reserve(size);
+  std::ifstream in(path, std::ios::binary);
   std::array<char, 65536> block{};
   while (in.read(block.data(), block.size()) || in.gcount() > 0) {
     bytes.append(block.data(), in.gcount());
@@ -99,7 +120,11 @@ TextFile ReadTextFile(const std::filesystem::path& path, std::size_t max_bytes) 
     }
   }
   if (!in.eof()) throw Refusal(path, 0, "cannot read it: " + std::system_category().message(errno));
-  return DecodeText(std::move(bytes), path);
+  return bytes;
+}
+
+TextFile ReadTextFile(const std::filesystem::path& path, std::size_t max_bytes) {
+  return DecodeText(ReadBytes(path, max_bytes), path);
 }
 
 std::string_view Trim(std::string_view text) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,11 +14,18 @@ struct TextFile {
   std::string warning;  // Set when the encoding had to be assumed.
 };
 
-// Takes UTF-8, UTF-16 and UTF-32; anything else is read as Windows-1252, with a warning. Throws
-// Refusal for what is not text. `name` is for messages.
+// Whether the bytes are UTF-8, or show themselves to be UTF-16 or UTF-32.
+bool IsUnicode(std::string_view bytes);
+
+// In UTF-8, or nothing when the bytes are not in that encoding or iconv does not know it.
+std::optional<std::string> Recode(std::string_view bytes, const std::string& encoding);
+
+// Takes Unicode; anything else is read as Windows-1252, with a warning. Throws Refusal for what is
+// not text. `name` is for messages.
 TextFile DecodeText(std::string bytes, const std::string& name);
 
-// Throws Refusal when the file cannot be read or is larger than `max_bytes`.
+// Both throw Refusal when the file cannot be read or is larger than `max_bytes`.
+std::string ReadBytes(const std::filesystem::path& path, std::size_t max_bytes);
 TextFile ReadTextFile(const std::filesystem::path& path, std::size_t max_bytes);
 
 bool IsUtf8(std::string_view text);

@@ -1,0 +1,107 @@
+#include <algorithm>
+#include <unordered_map>
+
+#include "clients/cli/tables/device_columns.h"
+#include "clients/cli/tables/formats/formats.h"
+#include "clients/cli/tables/words.h"
+
+namespace agelab::tables {
+namespace {
+
+int NumbersIn(const files::Grid& grid, std::size_t row) {
+  int count = 0;
+  for (int i = 0; row < grid.rows() && i < grid.size(row); ++i) {
+    count += files::StartsLikeNumber(grid.At(row, i)) ? 1 : 0;
+  }
+  return count;
+}
+
+// The first under a header, which may be followed by a row of units or a comment.
+std::size_t FirstDataRow(const files::Grid& grid, std::size_t header) {
+  return header + (NumbersIn(grid, header + 1) == 0 ? 2 : 1);
+}
+
+// A temperature or a current is a stress if it never changes for a device, and else a measurement.
+bool IsStress(const Sheet& sheet, std::optional<int> device, int column) {
+  const files::Column& heading = sheet.columns()[column];
+  const bool exact = std::ranges::any_of(
+      kConditionColumns, [&](auto name) { return files::KeyOf(name) == heading.key; });
+  if (!exact && (heading.key == "voltage" || (heading.key == "current" && heading.unit.empty())))
+    return false;
+  const auto maps = [&](const std::string& map) {
+    return sheet.IsCalled(column, map.substr(0, map.rfind('=')));
+  };
+  if (sheet.IsIgnored(column) || std::ranges::any_of(sheet.options().maps, maps)) return false;
+  std::unordered_map<std::string_view, std::string_view> levels;
+  for (std::size_t row = 0; row < sheet.rows(); ++row) {
+    const std::string_view level = sheet.Text(row, column);
+    if (levels.try_emplace(sheet.Text(row, device), level).first->second != level) return false;
+  }
+  return (exact || levels.size() < sheet.rows()) && sheet.width() > (device ? 3 : 2);
+}
+
+}  // namespace
+
+Header FindWide(const files::Grid& grid, const ReadOptions& options) {
+  const files::ColumnNames names =
+      options.time_column.empty() ? TimeNames() : files::ColumnNames{options.time_column};
+  for (std::size_t row = 0, head = grid.head_rows(); row < head; ++row) {
+    const std::size_t data = FirstDataRow(grid, row);
+    for (int i = 0; data < grid.rows() && grid.size(row) > 1 && i < grid.size(row); ++i) {
+      const std::string_view text = grid.At(row, i);
+      if (files::StartsLikeNumber(text) || !files::Matches(files::ColumnOf(text), names)) continue;
+      const std::string_view time = grid.At(data, i);
+      // A row of settings, such as "Date,2027-01-04", is narrower than the table under it.
+      const bool setting = data > row + 1 && grid.size(row + 1) > grid.size(row);
+      if (!setting && (files::StartsLikeNumber(time) || ParseWritten(time))) return row;
+    }
+  }
+  return std::nullopt;
+}
+
+Header FindUntimed(const files::Grid& grid, const ReadOptions& /*options*/) {
+  for (std::size_t row = 0, head = grid.head_rows(); row < head; ++row) {
+    const std::size_t data = FirstDataRow(grid, row);
+    if (NumbersIn(grid, row) > 0 || NumbersIn(grid, data) == 0 || grid.At(row, 0).starts_with('#'))
+      continue;
+    int titles = 0;
+    for (int i = 0; i < grid.size(row); ++i) titles += grid.At(row, i).empty() ? 0 : 1;
+    const std::size_t last = std::min(data + 20, grid.rows() - 1);
+    if (titles + 1 >= std::max(grid.size(data), grid.size(last)) &&
+        (titles > 1 || grid.size(data) == 1))
+      return row;
+  }
+  return std::nullopt;
+}
+
+void ReadWide(std::size_t header, Collector& collector) {
+  Sheet sheet(collector.source(), header);
+  const std::optional<int> device = TakeDeviceColumn(sheet);
+  sheet.DropSummaryRows();
+  Timeline timeline(sheet);
+  if (timeline.empty()) RequireHours(sheet, collector.kind());
+  const auto is_stress = [&](int column) {
+    return collector.kind() == Kind::kReadings && IsStress(sheet, device, column);
+  };
+  if (device) {
+    DeviceColumns devices(sheet, collector, device, {.is_stress = is_stress});
+    const std::vector<int> subjects = devices.Read();
+    std::vector<Channel> channels = ReadChannels(sheet, timeline, collector.kind(), subjects);
+    for (Channel& channel : channels) {
+      if (!std::exchange(channel.device, "").empty()) channel.quantity.clear();
+    }
+    Collect(std::move(channels), collector);
+    devices.TakeOtherAttributes(subjects);
+    devices.PreviewStresses();
+  } else {
+    const StressColumns stresses(sheet, "", is_stress);
+    std::vector<Channel> channels = ReadChannels(sheet, timeline, collector.kind());
+    for (Channel& channel : channels) channel.condition = stresses.At(0);
+    NameByUnits(channels);
+    Collect(std::move(channels), collector);
+    PreviewStresses(sheet, stresses, collector);
+  }
+  LeaveOutTheRest(sheet, collector);
+}
+
+}  // namespace agelab::tables
