@@ -45,7 +45,7 @@ def test_a_bad_import_stores_nothing_and_says_where(daemon, write):
         assert cause in daemon.cli("import", write(edited(LONG, old, new)), "--run", "a", status=1).stderr
     assert daemon.json("runs")["runs"] == []
     daemon.cli("import", write(LONG), "--run", "a")
-    assert "already a run" in daemon.cli("import", write(LONG), "--run", "a", status=1).stderr
+    assert "Stored 0 readings" in daemon.cli("import", write(LONG), "--run", "a").stdout
     assert "--path" in daemon.cli("lifetime", "a", status=1).stderr
 
 
