@@ -1,0 +1,73 @@
+"""Refuses in the caller what the daemon would refuse later, when nobody is looking."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta, timezone
+from typing import Any
+
+LONGEST_NAME = 128
+MOST_HOURS = 1e12
+_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
+_YEAR_9999_S = 253_370_764_800
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def name(text: object, what: str) -> str:
+    if not isinstance(text, str):
+        raise TypeError(f"{what} must be text, not {text!r}")
+    if not text:
+        raise ValueError(f"{what} is empty")
+    if _NOT_TEXT.search(text):
+        raise ValueError(f"{what} {text[:LONGEST_NAME]!r} has a control character")
+    if len(text.encode()) > LONGEST_NAME:
+        raise ValueError(f"{what} {text[:40]!r}... is over the limit of {LONGEST_NAME} bytes")
+    if text != text.strip():
+        raise ValueError(f"{what} {text!r} starts or ends with a blank")
+    return text
+
+
+def run_id(text: object) -> str:
+    checked = name(text, "run")
+    if checked.startswith("-") or "/" in checked:
+        raise ValueError(f'run {checked!r} cannot start with "-" or contain "/"')
+    return checked
+
+
+def listed(values: Any, what: str) -> list[Any]:
+    if isinstance(values, (str, bytes, Mapping)) or not isinstance(values, Iterable):
+        raise TypeError(f"{what} must be a list, not {type(values).__name__}")
+    return list(values)
+
+
+def number(value: Any, what: str) -> float:
+    if not hasattr(value, "__float__") or isinstance(value, (str, bytes)):
+        raise TypeError(f"{what} must be a number, not {value!r}")
+    if not math.isfinite(value):
+        raise ValueError(f"{what} must be finite, not {value}")
+    return float(value)
+
+
+def measured(value: Any, what: str) -> float:
+    """None and NaN both mean no value, and give NaN."""
+    return math.nan if value is None or value != value else number(value, what)
+
+
+def hours(value: Any) -> float:
+    checked = number(value, "hours")
+    if not 0 <= checked <= MOST_HOURS:
+        raise ValueError(f"hours must be from 0 to {MOST_HOURS:g}, not {value}")
+    return checked
+
+
+def micros(time: Any, what: str = "time") -> int:
+    """From a datetime with a time zone, or from seconds since 1970 as time.time() gives them."""
+    if not isinstance(time, datetime):
+        since = round(number(time, what) * 10**6)
+    elif time.utcoffset() is None:
+        raise ValueError(f"{what} {time} has no time zone; if it is local time, give time.astimezone()")
+    else:
+        since = (time - _EPOCH) // timedelta(microseconds=1)
+    if not 0 <= since < _YEAR_9999_S * 10**6:
+        raise ValueError(f"{what} {time} is not between the years 1970 and 9999")
+    return since

@@ -1,0 +1,192 @@
+"""Runs, readings and fits, from Python."""
+
+import os
+import re
+import threading
+import uuid
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import grpc
+
+from . import _api, _checks, _frames
+from ._api import Message
+from ._connection import Connection, back_off, connection_to, daemon_error, open_channel
+from ._frames import Frame
+
+Plain = dict[str, Any]
+
+_DEVICES_FILE = re.compile(r"""^devices_file *: *(?:"(.+?)"|'(.+?)'|(\S.*?))(?: +#.*| *)$""", re.MULTILINE)
+
+
+def _resource(run: str) -> str:
+    return f"runs/{_checks.run_id(run)}"
+
+
+def _read_text(path: Path) -> str:
+    """Also as Notepad and Excel save it."""
+    data = path.read_bytes()
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252")
+    return text.replace("\r\n", "\n")
+
+
+def _plan_source(plan: str | os.PathLike[str]) -> Plain:
+    path = Path(plan)
+    text = _read_text(path)
+    named = _DEVICES_FILE.search(text)
+    devices = _read_text(path.parent / (named[1] or named[2] or named[3])) if named else None
+    return {"file": {"name": path.name, "text": text, "devices_text": devices}}
+
+
+class Client:
+    """Asks the daemon. What it refuses, or its being away, raises DaemonError. Threads may share a client.
+
+    Answers are the API's messages as dicts: enums are lower-case words, times are datetimes in UTC, and what
+    is unset is None. `where` takes the fields of its Filter: the lists `cells`, `devices` and `quantities`;
+    `start_time` and `end_time`; `min_hours` and `max_hours`. `timeout` is in seconds, for each request.
+    """
+
+    def __init__(self, server: str | Connection | None = None, *, timeout: float | None = 600.0) -> None:
+        self._connection = connection_to(server)
+        self._timeout = timeout
+        self._channel = open_channel(self._connection)
+        self._closed = threading.Event()
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Also ends its watches."""
+        self._closed.set()
+        self._channel.close()
+
+    def call(self, method: str, /, **fields: Any) -> Plain:
+        """Any method that has one request and one answer: call("RunService.PauseRun", name="runs/ired")."""
+        return _api.plain(self._ask(method, fields))
+
+    def check_plan(self, plan: str | os.PathLike[str]) -> Plain:
+        """The `problems` of a plan file, or the `run` that it would make."""
+        return self.call("RunService.CheckPlan", plan=_plan_source(plan))
+
+    def submit(self, plan: str | os.PathLike[str], *, run: str | None = None, priority: int = 0,
+               start_time: datetime | None = None, request_id: str | None = None) -> Plain:
+        """Queues a plan file, and returns the run. With the same `request_id`, a repeat returns the first run."""
+        return self.call("RunService.CreateRun", plan=_plan_source(plan), run_id=run, priority=priority,
+                         start_time=start_time, request_id=request_id or uuid.uuid4().hex)
+
+    def run(self, run: str) -> Plain:
+        return self.call("RunService.GetRun", name=_resource(run))
+
+    def runs(self) -> list[Plain]:
+        return [_api.plain(run) for run in self._list("RunService.ListRuns", "runs")]
+
+    def complete(self, run: str) -> Plain:
+        """Ends a streamed run."""
+        return self.call("RunService.CompleteRun", name=_resource(run))
+
+    def watch(self, run: str, *, cursor: str = "", readings: bool = True) -> Iterator[Plain]:
+        """Updates with the `run`, its new `readings` and `events`, and a `cursor`, until the run has ended.
+
+        Once it has begun, it waits for a daemon that has gone away, and goes on with no gap or repeat.
+        """
+        return map(_api.plain, self._follow("RunService.WatchRun", name=_resource(run), cursor=cursor,
+                                            without_readings=not readings))
+
+    def watch_monitors(self, run: str, *, cursor: str = "", from_now: bool = False, **where: Any) -> Iterator[Frame]:
+        """The same for monitor readings, in frames like those of `monitors`. Each has a "cursor" in its attrs."""
+        simulated = self.run(run)["simulated"]
+        for answer in self._follow("ReadingService.WatchMonitors", parent=_resource(run), filter=where, cursor=cursor,
+                                   from_now=from_now):
+            yield _frames.monitors(answer.monitors, simulated=simulated, cursor=answer.cursor)
+
+    def readings(self, run: str, **where: Any) -> Frame:
+        """A row for each value of each readout."""
+        rows = self._list("ReadingService.ListReadings", "readings", parent=_resource(run), filter=where,
+                          page_size=5000)
+        return _frames.readings(self.run(run), [_api.plain(row) for row in rows])
+
+    def sweeps(self, run: str, **where: Any) -> Frame:
+        """A row for each point."""
+        passes = self._list("ReadingService.ListSweeps", "sweeps", parent=_resource(run), filter=where)
+        return _frames.sweeps(self.run(run), [_api.plain(sweep) for sweep in passes])
+
+    def monitors(self, run: str, **where: Any) -> Frame:
+        """A row for each monitor reading, of a `device` or of the cell in `chamber`; a column for each quantity."""
+        blocks = self._list("ReadingService.ListMonitors", "monitors", parent=_resource(run), filter=where)
+        return _frames.monitors(blocks, simulated=self.run(run)["simulated"])
+
+    def series(self, run: str, *, points: int = 1000, monitors: bool = False, by_time: bool = False,
+               **where: Any) -> Frame:
+        """For plots: up to `points` rows for each device and quantity, among which are its spikes."""
+        answer = self.call("ReadingService.GetSeries", parent=_resource(run), filter=where, points=points,
+                           monitors=monitors, by_time=by_time)
+        return _frames.series(self.run(run), answer["series"], by_time)
+
+    def lifetime(self, run: str, **settings: Any) -> Plain:
+        """The whole Lifetime. `settings` are fields of EstimateLifetimeRequest, here and in the next three."""
+        return self.call("AnalysisService.EstimateLifetime", name=_resource(run), **settings)
+
+    def life_fit(self, run: str, **settings: Any) -> Frame:
+        """The model's parameters and the lives in use, with limits. If empty, attrs has the "no_life_reason"."""
+        return _frames.life_fit(self.lifetime(run, **settings))
+
+    def cell_fits(self, run: str, **settings: Any) -> Frame:
+        """Each cell's condition and median life, with limits."""
+        return _frames.cell_fits(self.lifetime(run, **settings))
+
+    def device_fits(self, run: str, **settings: Any) -> Frame:
+        """Each device's life, and the parameters of its path."""
+        return _frames.with_params(self.lifetime(run, **settings), "devices", {
+            "cell": object, "device": object, "pseudo_hours": float, "basis": object, "last_hours": float,
+            "note": object})
+
+    def sweep_fits(self, run: str, **settings: Any) -> Frame:
+        """The diode or breakdown figures of each sweep. `settings` are fields of SweepSettings."""
+        answer = self.call("AnalysisService.AnalyzeSweeps", name=_resource(run), settings=settings)
+        return _frames.with_params(answer, "sweeps", {
+            "cell": object, "device": object, "stage": object, "stress_hours": float, "reverse": bool,
+            "noise_bin": object, "note": object})
+
+    def _ask(self, method: str, fields: Plain) -> Message:
+        path, request, answer_type = _api.prepare(method, fields, streamed=False)
+        try:
+            return answer_type.FromString(self._channel.unary_unary(path)(request, timeout=self._timeout))
+        except grpc.RpcError as error:
+            raise daemon_error(error, self._connection) from None
+
+    def _list(self, method: str, items: str, **fields: Any) -> list[Message]:
+        found: list[Message] = []
+        while True:
+            page = self._ask(method, fields)
+            found += getattr(page, items)
+            if not page.next_page_token:
+                return found
+            fields["page_token"] = page.next_page_token
+
+    def _follow(self, method: str, **fields: Any) -> Iterator[Message]:
+        delays: Iterator[float] | None = None  # Until the first answer: a wrong address should not look like a wait.
+        while True:
+            path, request, answer_type = _api.prepare(method, fields, streamed=True)
+            stream = self._channel.unary_stream(path)(request)
+            try:
+                for answer in map(answer_type.FromString, stream):
+                    fields["cursor"], delays = answer.cursor, back_off()
+                    fields.pop("from_now", None)
+                    yield answer
+                return
+            except grpc.RpcError as error:
+                failure = daemon_error(error, self._connection)
+                if not delays or failure.code not in ("UNAVAILABLE", "CANCELLED"):
+                    raise failure from None
+            finally:
+                stream.cancel()
+            if self._closed.wait(next(delays)):
+                return
