@@ -89,7 +89,7 @@ def test_it_needs_nothing_that_windows_lacks(daemon, tmp_path):
 def test_it_works_with_the_message_factory_of_protobuf_6(daemon, tmp_path):
     """That has GetMessageClass, and no GetPrototype. This also takes the implementation in pure Python."""
     like_6 = """
-from google.protobuf import message_factory
+from google.protobuf import descriptor_pb2, message_factory
 message_factory.GetMessageClass = message_factory.MessageFactory().GetPrototype
 message_factory.MessageFactory = None
 """
@@ -110,5 +110,6 @@ def test_the_example_reads_a_simulated_led_with_pyvisa(daemon, tmp_path):
         simulator.stop()
     volts = float(done.stdout.split()[1])
     assert volts == pytest.approx(2, abs=0.1)
-    assert daemon.sql("SELECT cell, device, stress_hours, value FROM v_readings") == [("85C-20mA", "led-01", 168, volts)]
+    assert daemon.sql("SELECT cell, device, stress_hours, value FROM v_readings") == [
+        ("85C-20mA", "led-01", 168, volts)]
     assert daemon.sql("SELECT count(*) FROM v_sweeps WHERE voltage_v BETWEEN 1 AND 2.2") == [(12,)]

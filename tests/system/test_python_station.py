@@ -5,9 +5,11 @@ import math
 import shutil
 import socket
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import datetime, timezone
 
+import grpc
 import pytest
 from harness import PATIENCE_S, until
 from lossy_link import LossyLink
@@ -84,7 +86,7 @@ def test_records_share_batches_and_monitor_rows_share_blocks(daemon, open_statio
     station.flush(0)
 
     def sealed():
-        with closing(sqlite3.connect(station.spool)) as spool:
+        with closing(sqlite3.connect(station.spool / "spool.db")) as spool:
             return spool.execute("SELECT length(body) FROM batches ORDER BY id").fetchone()[0]
     # A row needs an index, a time and a value.
     assert 1000 * (1 + 8 + 8) < until(sealed) < 1000 * (1 + 8 + 8) + 200
@@ -99,6 +101,39 @@ def test_a_batch_on_a_link_that_drops_is_stored_once(daemon, open_station, fate)
         record(station, [1, 2])
         assert station.flush(PATIENCE_S)
     assert (link.seen[fate], stored(daemon), batches(daemon)) == (2, [1, 2], 1)
+
+
+def test_only_a_window_is_sent_ahead_and_then_sent_again_unchanged(open_station):
+    """To a stand-in for a daemon, which takes one batch and then finds its disk full."""
+    streams = []
+
+    def ingest(batches, context):
+        streams.append(got := [next(batches)])
+        yield b""
+        if len(streams) == 1:
+            got += (next(batches) for _ in range(8))
+            with closing(sqlite3.connect(station.spool / "spool.db")) as spool:
+                got.append(spool.execute("SELECT count(*), count(body) FROM batches").fetchone())
+            context.abort(grpc.StatusCode.UNAVAILABLE, "the disk is full")
+        for batch in batches:
+            got.append(batch)
+            yield b""
+
+    earlier = open_station()
+    for cell in range(20):
+        earlier.declare_cell(str(cell))
+    earlier.close(0)
+    server = grpc.server(ThreadPoolExecutor(2), [grpc.method_handlers_generic_handler(
+        "agelab.v1.IngestService", {"Ingest": grpc.stream_stream_rpc_method_handler(ingest)})])
+    station = open_station(f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}")
+    server.start()
+    try:
+        assert station.flush(PATIENCE_S)
+    finally:
+        server.stop(0)
+    [(_, *ahead, kept_and_sealed), again] = streams
+    assert kept_and_sealed == (19, 8)
+    assert again[:8] == ahead and len(set(again)) == 19
 
 
 def test_a_refused_record_is_set_aside_alone_and_can_be_sent_elsewhere(daemon, open_station, caplog):
@@ -142,7 +177,7 @@ def test_a_station_whose_spool_was_lost_goes_on(daemon, open_station):
         with open_station(daemon.address) as station:
             record(station, [value])
             assert station.flush(PATIENCE_S)
-        station.spool.unlink()
+        shutil.rmtree(station.spool)
     assert stored(daemon) == [1, 2]
 
 
@@ -155,7 +190,7 @@ def test_copies_of_a_spool_neither_lose_nor_double(daemon, open_station, tmp_pat
     station = open_station(spool="spoilt")
     for values, copy in (([1, 2], "early"), ([3, 4], "late"), ([], "twin")):
         record(station, values)
-        shutil.copy(station.spool, tmp_path / copy)
+        shutil.copytree(station.spool, tmp_path / copy)
     station.readout("a", {"voltage": 99}, hours=0)
     station.close(0)
 
@@ -173,7 +208,7 @@ def test_a_spool_of_the_first_release_is_delivered(daemon, tmp_path):
     """It has a record of 2.5 W at 168 h, written out here byte by byte."""
     quantity = b"\x2a\x0c\x12\x0a\x0a\x05power\x12\x01W"
     reading = b"\x32\x1e\x0a\x1c\x12\x01a\x19\0\0\0\0\0\0\x65\x40\x22\x05power\x29\0\0\0\0\0\0\x04\x40"
-    with closing(sqlite3.connect(tmp_path / "old")) as spool, spool:
+    with closing(sqlite3.connect(tmp_path / "spool.db")) as spool, spool:
         spool.executescript("""
             PRAGMA application_id = 0x61677370; PRAGMA user_version = 1;
             CREATE TABLE batches (id INTEGER PRIMARY KEY, numbering, number, station, run, records, bytes, closed,
@@ -183,7 +218,7 @@ def test_a_spool_of_the_first_release_is_delivered(daemon, tmp_path):
             CREATE INDEX records_by_batch ON records (batch);
             INSERT INTO batches VALUES (1, 'f00d', 1, 'pc', 'lot', 1, 46, 0, 0, NULL, NULL);""")
         spool.execute("INSERT INTO records VALUES (1, 1, ?)", [quantity + reading])
-    spool_command("drain", tmp_path / "old", "--server", daemon.address)
+    spool_command("drain", tmp_path, "--server", daemon.address)
     assert daemon.sql("SELECT device, stress_hours, quantity, value FROM v_readings") == [("a", 168, "power", 2.5)]
 
 
@@ -193,14 +228,14 @@ def test_a_spool_of_the_first_release_is_delivered(daemon, tmp_path):
     (None, "not a database")])
 def test_a_file_that_is_no_spool_of_ours_is_refused_untouched(open_station, tmp_path, script, cause):
     if script:
-        with closing(sqlite3.connect(tmp_path / "spool")) as database:
+        with closing(sqlite3.connect(tmp_path / "spool.db")) as database:
             database.executescript(script)
     else:
-        (tmp_path / "spool").write_text("device,hours,value\n" * 100)
-    before = (tmp_path / "spool").read_bytes()
+        (tmp_path / "spool.db").write_text("device,hours,value\n" * 100)
+    before = (tmp_path / "spool.db").read_bytes()
     with pytest.raises(agelab.SpoolError, match=cause):
-        open_station()
-    assert (tmp_path / "spool").read_bytes() == before
+        open_station(spool=".")
+    assert (tmp_path / "spool.db").read_bytes() == before
 
 
 def test_a_call_that_finds_the_disk_full_raises_and_the_next_works(daemon, tmp_path):
@@ -208,7 +243,7 @@ def test_a_call_that_finds_the_disk_full_raises_and_the_next_works(daemon, tmp_p
         import agelab, resource
         station = agelab.Station("pc", "lot", units={{"power": "W"}}, spool={str(tmp_path / "spool")!r})
         station.readout("a", {{"power": 1}}, hours=1)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, resource.RLIM_INFINITY))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, resource.RLIM_INFINITY))
         try:
             station.monitor_many(["a"] * 10_000, {{"power": range(10_000)}})
         except agelab.SpoolError:
@@ -238,6 +273,7 @@ BAD_CALLS = {
     "from 1 to 10,000 points": lambda s: s.sweep("a", {"current": range(10_001)}, hours=0),
     "time has 1 values": lambda s: s.monitor_many(["a", "b"], {"power": [1, 2]}, time=[0]),
     "devices must be a list, not str": lambda s: s.declare_cell("hot", "abc"),
+    "the wafer of a must be text": lambda s: s.declare_cell("hot", {"a": {"wafer": 7}}),
     "rh_pct must be from 0 to 100": lambda s: s.declare_cell("hot", rh_pct=850),
     "did you mean 'of_initial_pct'": lambda s: s.declare_plan(failure=[{"of_initial": 50}]),
     "cannot be given together": lambda s: s.declare_plan(failure=[{"of_initial_pct": 50, "of_peak_pct": 50}]),

@@ -159,6 +159,7 @@ def test_the_stored_set_equals_the_sent_set(daemon, tmp_path):
                 station.allow(1)
             until(lambda: link.seen["acknowledgement"] > acknowledged, "a batch to get through")
         rows_during_kills = int(daemon.run("storm")["monitor_count"])
+        [(folded_during_kills,)] = daemon.sql("SELECT folded_arrival FROM tally")
         link.fates = iter(())
         for station in stations:
             station.finish()
@@ -179,4 +180,4 @@ def test_the_stored_set_equals_the_sent_set(daemon, tmp_path):
     assert link.seen["lose the request"] > 0 and link.seen["lose the acknowledgement"] > 0
     if not SANITIZED:
         assert cut_short.total() > 0
-        assert rows_during_kills > 2 * 130_000, "too few for the journal to have been folded twice"
+        assert folded_during_kills > 0 and rows_during_kills > 2 * 130_000, "too few for the journal to fold twice"

@@ -13,7 +13,7 @@ from . import _api, _checks
 from ._connection import connection_to
 from ._errors import Error, SpoolError
 from ._sender import Sender
-from ._spool import Spool, default_path
+from ._spool import DATABASE, Spool, default_path
 
 
 def _status(spool: Spool, _: argparse.Namespace) -> bool:
@@ -62,7 +62,7 @@ def _retry(spool: Spool, options: argparse.Namespace) -> bool:
 
 def _find(given: str) -> Path:
     for path in (Path(given), default_path(given)):
-        if path.is_file():
+        if (path / DATABASE).is_file():
             return path
     raise SpoolError(f"there is no spool {given}, nor {default_path(given)}")
 
@@ -76,7 +76,7 @@ def main() -> int:
                                ("retry", _retry, "the same, also for what is set aside")):
         command = commands.add_parser(name, help=meaning, description=meaning)
         command.set_defaults(act=act)
-        command.add_argument("spool", metavar="SPOOL", help="the file, or the name of a station with a default spool")
+        command.add_argument("spool", metavar="SPOOL", help="its folder, or the name of its station")
         if act is _show:
             command.add_argument("--refused", action="store_true", help="only those that are set aside")
         if act in (_drain, _retry):

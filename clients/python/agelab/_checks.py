@@ -8,8 +8,9 @@ from typing import Any
 
 LONGEST_NAME = 128
 MOST_HOURS = 1e12
+MOST_ATTRIBUTES = 32
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
-_YEAR_9999_S = 253_370_764_800
+_YEAR_2200_S = 7_258_118_400
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -32,6 +33,15 @@ def run_id(text: object) -> str:
     if checked.startswith("-") or "/" in checked:
         raise ValueError(f'run {checked!r} cannot start with "-" or contain "/"')
     return checked
+
+
+def attributes(given: Any, device: str) -> dict[str, str]:
+    if not isinstance(given, Mapping):
+        raise TypeError(f"the attributes of {device} must be a dict, not {type(given).__name__}")
+    if len(given) > MOST_ATTRIBUTES:
+        raise ValueError(f"{device} has over {MOST_ATTRIBUTES} attributes")
+    return {name(key, f"an attribute of {device}"): "" if value == "" else name(value, f"the {key} of {device}")
+            for key, value in given.items()}
 
 
 def listed(values: Any, what: str) -> list[Any]:
@@ -68,6 +78,6 @@ def micros(time: Any, what: str = "time") -> int:
         raise ValueError(f"{what} {time} has no time zone; if it is local time, give time.astimezone()")
     else:
         since = (time - _EPOCH) // timedelta(microseconds=1)
-    if not 0 <= since < _YEAR_9999_S * 10**6:
-        raise ValueError(f"{what} {time} is not between the years 1970 and 9999")
+    if not 0 <= since < _YEAR_2200_S * 10**6:
+        raise ValueError(f"{what} {time} is not between the years 1970 and 2200")
     return since

@@ -5,6 +5,7 @@ import re
 import threading
 import uuid
 from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ import grpc
 from . import _api, _checks, _frames
 from ._api import Message
 from ._connection import Connection, back_off, connection_to, daemon_error, open_channel
+from ._errors import DaemonError
 from ._frames import Frame
 
 Plain = dict[str, Any]
@@ -54,8 +56,8 @@ class Client:
     def __init__(self, server: str | Connection | None = None, *, timeout: float | None = 600.0) -> None:
         self._connection = connection_to(server)
         self._timeout = timeout
-        self._channel = open_channel(self._connection)
         self._closed = threading.Event()
+        self._channels: set[Any] = set()  # Those in use.
 
     def __enter__(self) -> "Client":
         return self
@@ -64,13 +66,15 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        """Also ends its watches."""
+        """Ends its watches, and any calls on other threads."""
         self._closed.set()
-        self._channel.close()
+        for channel in self._channels.copy():
+            channel.close()
 
     def call(self, method: str, /, **fields: Any) -> Plain:
         """Any method that has one request and one answer: call("RunService.PauseRun", name="runs/ired")."""
-        return _api.plain(self._ask(method, fields))
+        with self._channel() as channel:
+            return _api.plain(self._ask(channel, method, fields))
 
     def check_plan(self, plan: str | os.PathLike[str]) -> Plain:
         """The `problems` of a plan file, or the `run` that it would make."""
@@ -155,38 +159,45 @@ class Client:
             "cell": object, "device": object, "stage": object, "stress_hours": float, "reverse": bool,
             "noise_bin": object, "note": object})
 
-    def _ask(self, method: str, fields: Plain) -> Message:
+    @contextmanager
+    def _channel(self) -> Iterator[Any]:
+        with closing(open_channel(self._connection)) as channel:
+            self._channels.add(channel)
+            try:
+                if self._closed.is_set():
+                    raise DaemonError("CANCELLED", "the client is closed")
+                yield channel
+            except grpc.RpcError as error:
+                raise daemon_error(error, self._connection) from None
+            finally:
+                self._channels.remove(channel)
+
+    def _ask(self, channel: Any, method: str, fields: Plain) -> Message:
         path, request, answer_type = _api.prepare(method, fields, streamed=False)
-        try:
-            return answer_type.FromString(self._channel.unary_unary(path)(request, timeout=self._timeout))
-        except grpc.RpcError as error:
-            raise daemon_error(error, self._connection) from None
+        return answer_type.FromString(channel.unary_unary(path)(request, timeout=self._timeout))
 
     def _list(self, method: str, items: str, **fields: Any) -> list[Message]:
         found: list[Message] = []
-        while True:
-            page = self._ask(method, fields)
-            found += getattr(page, items)
-            if not page.next_page_token:
-                return found
-            fields["page_token"] = page.next_page_token
+        with self._channel() as channel:
+            while fields.get("page_token") != "":
+                page = self._ask(channel, method, fields)
+                found += getattr(page, items)
+                fields["page_token"] = page.next_page_token
+        return found
 
     def _follow(self, method: str, **fields: Any) -> Iterator[Message]:
         delays: Iterator[float] | None = None  # Until the first answer: a wrong address should not look like a wait.
         while True:
             path, request, answer_type = _api.prepare(method, fields, streamed=True)
-            stream = self._channel.unary_stream(path)(request)
             try:
-                for answer in map(answer_type.FromString, stream):
-                    fields["cursor"], delays = answer.cursor, back_off()
-                    fields.pop("from_now", None)
-                    yield answer
+                with self._channel() as channel:
+                    for answer in map(answer_type.FromString, channel.unary_stream(path)(request)):
+                        fields["cursor"], delays = answer.cursor, back_off()
+                        fields.pop("from_now", None)
+                        yield answer
                 return
-            except grpc.RpcError as error:
-                failure = daemon_error(error, self._connection)
-                if not delays or failure.code not in ("UNAVAILABLE", "CANCELLED"):
-                    raise failure from None
-            finally:
-                stream.cancel()
+            except DaemonError as error:
+                if not delays or error.code not in ("UNAVAILABLE", "CANCELLED"):
+                    raise
             if self._closed.wait(next(delays)):
                 return

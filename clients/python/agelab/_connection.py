@@ -16,9 +16,7 @@ _OPTIONS = {
     "grpc.keepalive_time_ms": 20_000,
     "grpc.keepalive_timeout_ms": 10_000,
     "grpc.http2.max_pings_without_data": 0,
-    # By itself gRPC waits up to two minutes before it tries again, and makes new channels share that wait.
-    "grpc.initial_reconnect_backoff_ms": 100,
-    "grpc.max_reconnect_backoff_ms": 1000,
+    # Or a new channel would sit out the back-off of an old one.
     "grpc.use_local_subchannel_pool": 1,
     "grpc.max_receive_message_length": 256 << 20,
     # The proxy that a lab's PCs have for the web does not lead to the daemon.
@@ -45,7 +43,7 @@ def connection_to(server: str | Connection | None) -> Connection:
 
 
 def open_channel(connection: Connection) -> Any:
-    """Does not wait for the network."""
+    """Open one for each job. One that has lost the daemon goes on failing for a while after it is back."""
     return grpc.insecure_channel(connection.server, list(_OPTIONS.items()))
 
 

@@ -11,7 +11,7 @@ import sys
 import threading
 import uuid
 from collections.abc import Container, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
@@ -19,6 +19,8 @@ from urllib.parse import quote
 from . import _records
 from ._errors import SpoolError
 
+# A spool is a folder, so that whoever copies one takes the database's write-ahead log along.
+DATABASE = "spool.db"
 MOST_RECORD_BYTES = 8 << 20
 # A batch takes no more records once it has this many, or this many bytes.
 BATCH_RECORDS = 1000
@@ -79,7 +81,7 @@ def default_path(station: str) -> Path:
 
 
 class Spool:
-    """Any number of threads may use one, and any number of processes may have the same file open."""
+    """Any number of threads may use one, and any number of processes may have the same one open."""
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
@@ -88,8 +90,9 @@ class Spool:
         self._lock = threading.Lock()
         self._number = 0  # Of the last batch that this opening began. Under the lock.
         try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            self._database = sqlite3.connect(self.path, timeout=60, isolation_level=None, check_same_thread=False)
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._database = sqlite3.connect(self.path / DATABASE, timeout=60, isolation_level=None,
+                                             check_same_thread=False)
         except (OSError, sqlite3.Error) as error:
             raise SpoolError(f"cannot open the spool {self.path}: {error}") from error
         try:
@@ -114,17 +117,19 @@ class Spool:
             raise SpoolError(f"cannot use the spool {self.path}: {error}") from error
 
     def _migrate(self) -> None:
-        # With no write-ahead log, all that is committed is in the one file that a user would copy.
         with self._transaction("PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; BEGIN IMMEDIATE") as database:
             [(application, version, tables)] = database.execute(
                 "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version")
             if application != _APPLICATION_ID and (application or version or tables):
-                raise SpoolError(f"{self.path} is a database, but not a spool")
+                raise SpoolError(f"{self.path / DATABASE} is a database, but not a spool's")
             if version > len(_MIGRATIONS):
                 raise SpoolError(f"the spool {self.path} is from a newer release of agelab; upgrade this package")
             for reached, statements in enumerate(_MIGRATIONS[version:], version + 1):
                 for statement in [*statements, f"PRAGMA user_version = {reached}"]:
                     database.execute(statement)
+        # This fails while another process is doing the same. Without it, a commit only takes more syncs.
+        with suppress(sqlite3.OperationalError):
+            self._database.executescript("PRAGMA journal_mode = WAL")
 
     def append(self, station: str, run: str, record: bytes, alone: bool = False) -> None:
         """Returns once the record would survive a power cut. With `alone`, it shares its batch with no other."""

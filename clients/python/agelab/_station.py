@@ -35,7 +35,7 @@ class Station:
     run      made if it does not exist
     units    of each quantity, such as {"power": "W"}; "" for a pure number
     driven   the daemon drives the run, and knows its stress hours: give none
-    spool    the file for what has not been acknowledged; by default one for each name, in the user's own folder
+    spool    the folder for what has not been acknowledged; by default the user's own for this name
     linger   for how many seconds records may gather before they are sent
     """
 
@@ -85,11 +85,12 @@ class Station:
             least, most = _CONDITION_LIMITS[key]
             if value is not None and not least <= _checks.number(value, key) <= most:
                 raise ValueError(f"{key} must be from {least:g} to {most:g}, not {value}")
-        attributes = devices if isinstance(devices, Mapping) else dict.fromkeys(_checks.listed(devices, "devices"))
+        if not isinstance(devices, Mapping):
+            devices = {serial: {} for serial in _checks.listed(devices, "devices")}
         self._declare(cells=[{
             "name": _checks.name(name, "cell"), "condition": condition, "control": control,
-            "devices": [{"serial": _checks.name(serial, "device"), "attributes": attributes[serial]}
-                        for serial in attributes]}])
+            "devices": [{"serial": _checks.name(serial, "device"), "attributes": _checks.attributes(given, serial)}
+                        for serial, given in devices.items()]}])
 
     def declare_plan(self, *, failure: Iterable[Mapping[str, Any]] | None = None,
                      analysis: Mapping[str, Any] | None = None, use: Mapping[str, float] | None = None,
