@@ -9,7 +9,7 @@ from statistics import NormalDist
 import pytest
 from harness import PATIENCE_S, PLAN, edited
 from lossy_link import LossyLink
-from python_client import NOBODY, agelab
+from python_client import NOBODY, agelab, python
 
 NOON = datetime(2025, 3, 1, 12, 0, 0, 123456, timezone.utc)
 UNITS = {"current": "A", "voltage": "V", "power": "W", "capacitance": "F", "time": "s"}
@@ -160,13 +160,14 @@ def test_a_client_works_as_soon_as_the_daemon_is_back(daemon):
         assert client.runs() == []
 
 
-def test_closing_a_client_ends_its_watch(client, station):
+def test_a_watch_ends_with_its_client_or_its_script(daemon, client, station):
     station.declare_cell("hot")
     assert station.flush(PATIENCE_S)
     watch = client.watch("lot")
     next(watch)
     client.close()
     assert list(watch) == []
+    python("-c", "import agelab; watch = agelab.Client().watch('lot'); next(watch)", AGELAB_SERVER=daemon.address)
 
 
 def test_a_plan_is_submitted_and_watched_to_its_end(start_lab, tmp_path):

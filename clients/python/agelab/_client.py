@@ -1,9 +1,11 @@
 """Runs, readings and fits, from Python."""
 
+import atexit
 import os
 import re
 import threading
 import uuid
+import weakref
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime
@@ -21,6 +23,14 @@ from ._frames import Frame
 Plain = dict[str, Any]
 
 _DEVICES_FILE = re.compile(r"""^devices_file *: *(?:"(.+?)"|'(.+?)'|(\S.*?))(?: +#.*| *)$""", re.MULTILINE)
+_CLIENTS: "weakref.WeakSet[Client]" = weakref.WeakSet()
+
+
+@atexit.register
+def _close_all() -> None:
+    """Left to the interpreter's own end, closing an unfinished watch would wait for a thread that is gone."""
+    for client in list(_CLIENTS):
+        client.close()
 
 
 def _resource(run: str) -> str:
@@ -58,6 +68,7 @@ class Client:
         self._timeout = timeout
         self._closed = threading.Event()
         self._channels: set[Any] = set()  # Those in use.
+        _CLIENTS.add(self)
 
     def __enter__(self) -> "Client":
         return self
