@@ -15,6 +15,26 @@ Reducer::Reducer(double first_x, double last_x, std::size_t most_points)
       width_((last_x - first_x) / static_cast<double>(slices_.size())),
       slices_per_x_(std::isnormal(width_) ? 1 / width_ : 0) {}
 
+void Reducer::Add(std::span<const PlotPoint> points) {
+  // Neighbours mostly share a slice, and so are compared in registers.
+  for (auto point = points.begin(); point != points.end();) {
+    const std::size_t index = std::min(
+        static_cast<std::size_t>((point->x - first_x_) * slices_per_x_), slices_.size() - 1);
+    const double end_x = first_x_ + (width_ * static_cast<double>(index + 1));
+    auto [low, high] = slices_[index];
+    if (point->x < first_.x) first_ = *point;
+    do {
+      if (point->y < low.y) [[unlikely]]
+        low = *point;
+      if (point->y > high.y) [[unlikely]]
+        high = *point;
+      ++point;
+    } while (point != points.end() && point->x < end_x && point->x >= point[-1].x);
+    if (point[-1].x >= last_.x) last_ = point[-1];
+    slices_[index] = {low, high};
+  }
+}
+
 std::vector<PlotPoint> Reducer::Points() const {
   if (first_.x > last_.x) return {};
   std::vector<PlotPoint> points = {first_};
@@ -33,7 +53,7 @@ std::vector<PlotPoint> Reduced(std::vector<PlotPoint> points, std::size_t most_p
   }
   const auto [first, last] = std::ranges::minmax(points, {}, &PlotPoint::x);
   Reducer reducer(first.x, last.x, most_points);
-  for (const PlotPoint& point : points) reducer.Add(point);
+  reducer.Add(points);
   return reducer.Points();
 }
 

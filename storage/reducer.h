@@ -25,14 +25,7 @@ class Reducer {
 
   [[nodiscard]] double slice_width() const { return width_; }
   // In any order, and within the range.
-  void Add(PlotPoint point) {
-    const auto index = static_cast<std::size_t>((point.x - first_x_) * slices_per_x_);
-    Slice& slice = slices_[std::min(index, slices_.size() - 1)];
-    if (point.y < slice.low.y) slice.low = point;
-    if (point.y > slice.high.y) slice.high = point;
-    if (point.x < first_.x) first_ = point;
-    if (point.x >= last_.x) last_ = point;
-  }
+  void Add(std::span<const PlotPoint> points);
   [[nodiscard]] std::vector<PlotPoint> Points() const;
 
  private:

@@ -191,13 +191,14 @@ INSERT INTO tally VALUES (0, 0, 0, 0, 0);
 
 CREATE TABLE fragments (
   id INTEGER PRIMARY KEY,
+  short INTEGER NOT NULL,  -- First in the index, so that most folds touch only these.
   track_id INTEGER NOT NULL,
   row_count INTEGER NOT NULL,
   first_arrival INTEGER NOT NULL,
   last_arrival INTEGER NOT NULL,
   bytes BLOB NOT NULL
 ) STRICT;
-CREATE INDEX fragments_by_track ON fragments (track_id, last_arrival, row_count);
+CREATE INDEX fragments_by_track ON fragments (short, track_id, last_arrival, row_count);
 
 CREATE TABLE chunks (
   id INTEGER PRIMARY KEY,

@@ -7,6 +7,10 @@ add_subdirectory(fuzz)
 agelab_program(agelab_tests EXCLUDE_FROM_ALL main.cpp ${unit_tests} ${fuzz_targets})
 target_link_libraries(agelab_tests PRIVATE
   agelab_engine_core agelab_fits agelab_simulator agelab_storage GTest::gmock rapidcheck)
+add_library(failing_disk MODULE EXCLUDE_FROM_ALL system/failing_disk.cpp)
+agelab_configure(failing_disk)
+target_compile_options(failing_disk PRIVATE -fno-sanitize=all)
+add_dependencies(agelab_tests failing_disk)
 if(AGELAB_SANITIZE)
   # Here starting a process takes longer than most tests do.
   foreach(shard RANGE 3)

@@ -186,11 +186,17 @@ void GetIntegers(BitReader& in, std::span<std::int64_t> values) {
     if (predictor > Predictor::kSlope || (parameter > 63 && parameter != kAllZero)) {
       throw Damaged("a block of integers has an unknown coding");
     }
-    for (std::int64_t& value :
-         values.subspan(first, std::min(kBlockValues, values.size() - first))) {
-      const Word residual = parameter == kAllZero ? 0 : UnZigZag(GetRice(bits, parameter));
-      past.Remember(past.Expected(predictor) + offset + residual);
-      value = static_cast<std::int64_t>(origin + (unit * past.value));
+    const auto restore = [&, predictor](auto next_residual) {
+      for (std::int64_t& value :
+           values.subspan(first, std::min(kBlockValues, values.size() - first))) {
+        past.Remember(past.Expected(predictor) + offset + next_residual());
+        value = static_cast<std::int64_t>(origin + (unit * past.value));
+      }
+    };
+    if (parameter == kAllZero) {
+      restore([] { return Word{0}; });
+    } else {
+      restore([&] { return UnZigZag(GetRice(bits, parameter)); });
     }
   }
   bits.RequireWithin();

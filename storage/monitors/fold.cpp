@@ -11,27 +11,49 @@
 namespace agelab::storage {
 namespace {
 
+// A fragment that is short is mostly overhead, and waits for others to be merged with. Short ones
+// are always the last of their track.
+constexpr std::size_t kShortRows = 80;
+constexpr std::size_t kChunkRows = 4096;
+
 // The devices of a rack fill their tracks in step. So that they do not all fall due in one fold,
 // the thresholds vary; but only between groups of neighbours, whose fragments then free whole
 // pages.
 constexpr std::int64_t kNeighbours = 128;
-std::size_t RowsForAChunk(std::int64_t track) {
-  return 3072 + ((track / kNeighbours * 1237) % 2048);
-}
 std::size_t FragmentsForAMerge(std::int64_t track) { return 7 + (track / kNeighbours % 5); }
+std::size_t RowsOfFirstChunk(std::int64_t track) {
+  return kChunkRows - ((track / kNeighbours * 2531) % kChunkRows);
+}
 
-struct Fragment {
-  std::int64_t id;
-  std::size_t rows;
+struct Fragments {
+  Keys ids;
+  std::size_t rows = 0;
 };
 
-// Short fragments are mostly overhead, and are merged once several have gathered.
-std::size_t CountToMerge(std::int64_t track, std::span<const Fragment> fragments) {
-  constexpr std::size_t kShortRows = 80;
-  const auto is_long = [](const Fragment& fragment) { return fragment.rows >= kShortRows; };
-  const std::size_t count =
-      std::find_if(fragments.rbegin(), fragments.rend(), is_long) - fragments.rbegin();
-  return count >= FragmentsForAMerge(track) ? count : 0;
+Fragments FragmentsOf(Database& database, std::int64_t track, bool short_ones) {
+  Fragments fragments;
+  for (Rows stored =
+           database.Query("SELECT id, row_count FROM fragments WHERE short = ? AND track_id = ? "
+                          "ORDER BY last_arrival",
+                          short_ones, track);
+       stored.Next();) {
+    fragments.ids.push_back(stored.Integer());
+    fragments.rows += stored.Integer();
+  }
+  return fragments;
+}
+
+// Takes the fragments out of the database, and puts their rows in front.
+void Absorb(Database& database, const Fragments& fragments, TrackRows& rows) {
+  if (fragments.ids.empty()) return;
+  TrackRows merged{.columns = std::vector<std::vector<double>>(rows.columns.size())};
+  merged.Reserve(fragments.rows + rows.size());
+  for (const std::int64_t id : fragments.ids) {
+    ReadPiece(database, Piece::kFragment, id, merged);
+    database.Execute("DELETE FROM fragments WHERE id = ?", id);
+  }
+  merged.Append(rows, 0, rows.size());
+  rows = std::move(merged);
 }
 
 void InsertRanges(Database& database, std::int64_t track, std::int64_t chunk,
@@ -78,35 +100,29 @@ void InsertChunks(Database& database, std::int64_t track, const TrackRows& all) 
   }
 }
 
+bool MakeAChunk(Database& database, std::int64_t track, std::size_t rows) {
+  return rows >= kChunkRows ||
+         (rows >= RowsOfFirstChunk(track) &&
+          !database.Integer("SELECT 1 FROM chunks WHERE track_id = ?", track));
+}
+
 void FoldTrack(Database& database, std::int64_t track, TrackRows rows) {
-  std::vector<Fragment> fragments;
-  std::size_t total = rows.size();
-  for (Rows stored = database.Query(
-           "SELECT id, row_count FROM fragments WHERE track_id = ? ORDER BY last_arrival", track);
-       stored.Next();) {
-    total +=
-        fragments
-            .emplace_back(Fragment{stored.Integer(), static_cast<std::size_t>(stored.Integer())})
-            .rows;
+  const Fragments short_ones = FragmentsOf(database, track, true);
+  if (rows.size() >= kShortRows || short_ones.ids.size() >= FragmentsForAMerge(track)) {
+    Absorb(database, short_ones, rows);
   }
-  const bool full = total >= RowsForAChunk(track);
-  const std::size_t count = full ? fragments.size() : CountToMerge(track, fragments);
-  if (count > 0) {
-    TrackRows merged;
-    for (const Fragment& fragment : std::span(fragments).last(count)) {
-      ReadPiece(database, Piece::kFragment, fragment.id, merged);
-      database.Execute("DELETE FROM fragments WHERE id = ?", fragment.id);
+  const bool is_short = rows.size() < kShortRows;
+  if (!is_short) {
+    const Fragments long_ones = FragmentsOf(database, track, false);
+    if (MakeAChunk(database, track, long_ones.rows + rows.size())) {
+      Absorb(database, long_ones, rows);
+      InsertChunks(database, track, rows);
+      return;
     }
-    merged.Append(rows, 0, rows.size());
-    rows = std::move(merged);
   }
-  if (full) {
-    InsertChunks(database, track, rows);
-  } else {
-    database.Execute("INSERT INTO fragments VALUES (NULL, ?, ?, ?, ?, ?)", track,
-                     std::int64_t{std::ssize(rows)}, rows.arrivals.front(), rows.arrivals.back(),
-                     Blob{EncodeChunk(rows)});
-  }
+  database.Execute("INSERT INTO fragments VALUES (NULL, ?, ?, ?, ?, ?, ?)", is_short, track,
+                   std::int64_t{std::ssize(rows)}, rows.arrivals.front(), rows.arrivals.back(),
+                   Blob{EncodeChunk(rows)});
 }
 
 }  // namespace

@@ -38,11 +38,11 @@ class PageFiller {
                    "AND first_arrival <= ?3 ORDER BY last_arrival, id",
                    track_->id, cursor_.arrival, cursor_.through, selection_.first_time,
                    selection_.last_time, selection_.min_hours, selection_.max_hours)) &&
-           AddEach(
-               Piece::kFragment,
-               database_.Query("SELECT id FROM fragments WHERE track_id = ? AND last_arrival >= ? "
-                               "AND first_arrival <= ? ORDER BY last_arrival",
-                               track_->id, cursor_.arrival, cursor_.through));
+           AddEach(Piece::kFragment,
+                   database_.Query("SELECT id FROM fragments WHERE short IN (0, 1) AND track_id = "
+                                   "? AND last_arrival >= ? "
+                                   "AND first_arrival <= ? ORDER BY short, last_arrival",
+                                   track_->id, cursor_.arrival, cursor_.through));
   }
 
   bool Add(const TrackRows& rows) {

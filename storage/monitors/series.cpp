@@ -34,12 +34,13 @@ class MonitorPlot {
 
   void Add(const Source& source, std::int64_t quantity, const TrackRows& journal) {
     AddChunks(source, quantity);
-    for (Rows ids = database_.Query(
-             "SELECT id FROM fragments WHERE track_id = ? ORDER BY last_arrival", source.track);
+    for (Rows ids = database_.Query("SELECT id FROM fragments WHERE short IN (0, 1) AND track_id = "
+                                    "? ORDER BY short, last_arrival",
+                                    source.track);
          ids.Next();) {
-      Load(Piece::kFragment, ids.Integer(), source, KeepLoose());
+      Load(Piece::kFragment, ids.Integer(), source, loose_);
     }
-    if (!journal.columns.empty()) EachPoint(journal, source.column, KeepLoose());
+    if (!journal.columns.empty()) AddPoints(journal, source.column, loose_);
   }
 
   // Also says how many readings they stand for.
@@ -48,7 +49,7 @@ class MonitorPlot {
     for (const ChunkRange& range : ranges_) count += range.count;
     if (std::cmp_less_equal(count, most_points) || ranges_.empty()) {
       for (const ChunkRange& range : ranges_)
-        Load(Piece::kChunk, range.chunk, range.source, KeepLoose());
+        Load(Piece::kChunk, range.chunk, range.source, loose_);
       count = std::ssize(loose_);
       return {Reduced(std::move(loose_), most_points), count};
     }
@@ -59,30 +60,23 @@ class MonitorPlot {
       last_x = std::max(last_x, point.x);
     }
     Reducer reducer(first_x, last_x, most_points);
+    std::vector<PlotPoint> points;
     for (const ChunkRange& range : ranges_) {
       const bool at_an_end = range.first_x == first_x || range.last_x == last_x;
       if (range.whole && !at_an_end && range.last_x - range.first_x <= reducer.slice_width()) {
-        reducer.Add(range.low);
-        reducer.Add(range.high);
+        reducer.Add(std::array{range.low, range.high});
         continue;
       }
-      count -= range.count;
-      Load(Piece::kChunk, range.chunk, range.source, [&](PlotPoint point) {
-        reducer.Add(point);
-        ++count;
-      });
+      points.clear();
+      Load(Piece::kChunk, range.chunk, range.source, points);
+      reducer.Add(points);
+      count += std::ssize(points) - range.count;
     }
-    for (const PlotPoint& point : loose_) reducer.Add(point);
+    reducer.Add(loose_);
     return {reducer.Points(), count};
   }
 
  private:
-  struct Keep {
-    std::vector<PlotPoint>& points;
-    void operator()(PlotPoint point) const { points.push_back(point); }
-  };
-  Keep KeepLoose() { return {loose_}; }
-
   void AddChunks(const Source& source, std::int64_t quantity) {
     Rows rows = database_.Query(
         "SELECT chunk_id, value_count, first_time, last_time, min_hours, max_hours, "
@@ -118,27 +112,34 @@ class MonitorPlot {
     }
   }
 
-  template <typename Take>
-  void Load(Piece kind, std::int64_t id, const Source& source, const Take& take) {
+  void Load(Piece kind, std::int64_t id, const Source& source, std::vector<PlotPoint>& points) {
     scratch_.times.clear();
     scratch_.hours.clear();
     scratch_.columns.clear();
     const bool other_axis = by_time_ ? selection_.ByHours() : selection_.ByTime();
     ReadPiece(database_, kind, id, scratch_, PlotParts{by_time_, source.column, other_axis});
-    EachPoint(scratch_, source.column, take);
+    AddPoints(scratch_, source.column, points);
   }
 
-  template <typename Take>
-  void EachPoint(const TrackRows& rows, std::size_t column, const Take& take) const {
+  void AddPoints(const TrackRows& rows, std::size_t column, std::vector<PlotPoint>& points) const {
     const std::span<const double> values = rows.columns.at(column);
-    const bool by_time = selection_.ByTime();
-    const bool by_hours = selection_.ByHours();
+    const std::span<const std::int64_t> times = rows.times;
+    const std::span<const double> hours = rows.hours;
+    const bool by_time = by_time_;
+    const bool any_hours = by_time && !selection_.ByHours();
+    const std::int64_t first_time = selection_.first_time.value_or(0);
+    const std::int64_t last_time = selection_.last_time.value_or(INT64_MAX);
+    const double min_hours = selection_.min_hours.value_or(0);
+    const double max_hours = selection_.max_hours.value_or(HUGE_VAL);
+    std::size_t count = points.size();
+    points.resize(count + values.size());
     for (std::size_t row = 0; row < values.size(); ++row) {
-      if (by_time && !selection_.HasTime(rows.times[row])) continue;
-      if (by_hours && !selection_.HasHours(rows.hours[row])) continue;
-      const double x = by_time_ ? static_cast<double>(rows.times[row]) : rows.hours[row];
-      if (std::isfinite(values[row]) && !std::isnan(x)) take(PlotPoint{x, values[row]});
+      if (!times.empty() && (times[row] < first_time || times[row] > last_time)) continue;
+      if (!any_hours && !(hours[row] >= min_hours && hours[row] <= max_hours)) continue;
+      if (!std::isfinite(values[row])) continue;
+      points[count++] = {by_time ? static_cast<double>(times[row]) : hours[row], values[row]};
     }
+    points.resize(count);
   }
 
   Database& database_;

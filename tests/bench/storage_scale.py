@@ -62,11 +62,11 @@ def readout(devices):
 
 
 def start_up_seconds(store):
-    """From starting the process to its first answer about the run."""
+    """From starting the process to its first answer with a reading."""
     store.close()
     start = time.perf_counter()
     store.daemon.restart()
-    store.count()
+    store.daemon.call("ReadingService.ListMonitors", parent=RUN, filter={"devices": [serial(0)]}, page_size=1)
     return time.perf_counter() - start
 
 

@@ -1,11 +1,12 @@
 #include "storage/store.h"
 
-#include <cstdlib>
 #include <fstream>
 #include <future>
 #include <iterator>
 
+#include "storage/schema.h"
 #include "tests/support/expect.h"
+#include "tests/support/scratch_directory.h"
 
 namespace agelab::storage {
 namespace {
@@ -14,8 +15,6 @@ constexpr const char* kAwkward = "x'); DROP TABLE runs; --";
 
 class Storage : public testing::Test {
  protected:
-  void TearDown() override { std::filesystem::remove_all(directory); }
-
   static void Create(Store& store, const std::string& id) {
     v1::Run run;
     run.set_id(id);
@@ -48,10 +47,8 @@ class Storage : public testing::Test {
     return {std::istreambuf_iterator<char>(in), {}};
   }
 
-  std::filesystem::path directory = [] {
-    std::string name = testing::TempDir() + "agelab-XXXXXX";
-    return std::filesystem::path(mkdtemp(name.data()));
-  }();
+  ScratchDirectory scratch;
+  const std::filesystem::path& directory = scratch.path();
 };
 
 TEST_F(Storage, KeepsTextAndEveryBitOfANumberAcrossARestart) {
@@ -121,6 +118,30 @@ TEST_F(Storage, ANewerOrForeignFileIsRefusedUntouched) {
     EXPECT_THAT(ErrorOf([&] { const Store store(directory); }), HasSubstr(reason));
     EXPECT_EQ(Bytes(), before);
   }
+}
+
+TEST_F(Storage, MigrationsAreAllOrNothingAndKeepTheData) {
+  {
+    Store store(directory);
+    Create(store, "a");
+    store.Commit(Adding(1, 0.25));
+  }
+  std::vector migrations(Migrations().begin(), Migrations().end());
+  migrations.push_back("ALTER TABLE readings ADD COLUMN twice REAL AS (2 * value)");
+  migrations.push_back("CREATE TABLE notes (text TEXT); INSERT INTO nowhere VALUES (1)");
+  const std::string before = Bytes();
+  {
+    Database database = Raw();
+    EXPECT_THAT(ErrorOf([&] { Migrate(database, migrations); }),
+                HasSubstr("no such table: nowhere"));
+  }
+  EXPECT_EQ(Bytes(), before);
+
+  migrations.pop_back();
+  Database database = Raw();
+  Migrate(database, migrations);
+  EXPECT_EQ(FormatOf(database, migrations), Migrations().size() + 1);
+  EXPECT_EQ(database.Integer("SELECT count(*) FROM readings WHERE twice = 0.5"), 1);
 }
 
 }  // namespace

@@ -69,6 +69,12 @@ def agelab_json(*arguments, server=None):
     return json.loads(agelab(*arguments, "--json", server=server).stdout)
 
 
+def failure(call):
+    with pytest.raises(grpc.RpcError) as caught:
+        call()
+    return caught.value.code(), caught.value.details()
+
+
 def rows(text):
     return list(csv.DictReader(io.StringIO(text)))
 
@@ -171,6 +177,12 @@ class Daemon(Program):
                 iter(requests), timeout=PATIENCE_S)
         dicts = (json_format.MessageToDict(answer, True, True) for answer in answers)
         return dicts if short_name.startswith(("Watch", "Stream", "Ingest", "Backup")) else list(dicts)[0]
+
+    def ingest(self, number, run="lot", station="bench", spool="", declaration=None, **measured):
+        """Sends one batch, and returns its acknowledgement."""
+        [answer] = self.call("IngestService.Ingest", station=station, spool=spool, number=number, run_id=run,
+                             declaration=declaration or {}, measured=measured)
+        return answer
 
     def run(self, name):
         return self.call("RunService.GetRun", name=f"runs/{name}")

@@ -4,13 +4,7 @@ import subprocess
 
 import grpc
 import pytest
-from harness import BIN, EXAMPLES, PLAN, Daemon, Simulator, edited
-
-
-def failure(call):
-    with pytest.raises(grpc.RpcError) as caught:
-        call()
-    return caught.value.code(), caught.value.details()
+from harness import BIN, EXAMPLES, PLAN, Daemon, Simulator, edited, failure
 
 
 def refused_start(*arguments):
@@ -22,7 +16,7 @@ def refused_start(*arguments):
 def test_health_and_reflection(daemon):
     assert daemon.call("grpc.health.v1.Health.Check", service="agelab.v1.RunService")["status"] == "SERVING"
     answer = daemon.call("grpc.reflection.v1alpha.ServerReflection.ServerReflectionInfo", list_services="")
-    assert {f"agelab.v1.{name}Service" for name in ("Run", "Reading", "Analysis", "Safety")} <= {
+    assert {f"agelab.v1.{name}Service" for name in ("Run", "Reading", "Analysis", "Safety", "Ingest")} <= {
         service["name"] for service in answer["list_services_response"]["service"]}
 
 
