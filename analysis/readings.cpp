@@ -59,6 +59,7 @@ PreparedReadings Normalised(const DeviceReadings& device, Reference reference) {
   PreparedReadings prepared{device.points};
   std::ranges::sort(prepared.points, {}, &Point::hours);
   const double divisor = ReferenceValue(prepared.points, reference);
+  if (reference != Reference::kNothing) prepared.reference = divisor;
   for (Point& point : prepared.points) {
     point.value /= divisor;
     if (std::isfinite(point.value)) continue;

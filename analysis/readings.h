@@ -46,6 +46,7 @@ struct PreparedReadings {
   std::vector<Point> points;
   std::size_t first_phase = 0;  // How many of them the path leaves out.
   std::string note;             // Why there are none.
+  std::optional<double> reference;
 
   [[nodiscard]] std::span<const Point> Fitted() const {
     return std::span(points).subspan(first_phase);

@@ -62,6 +62,7 @@ agelab_library(agelab_fits
   fits/calc/stresses.cpp
   fits/convert.cpp
   fits/correlations.cpp
+  fits/curves.cpp
   fits/dataset.cpp
   fits/design_brief.cpp
   fits/device_lives.cpp

@@ -19,19 +19,25 @@ agelab_library(agelab_engine
   engine/shell/chamber_runner.cpp
   engine/shell/engine.cpp
   engine/shell/feeding.cpp
+  engine/shell/lab_status.cpp
   engine/shell/operator_desk.cpp
   engine/shell/readout.cpp
   engine/shell/recorder.cpp
   engine/shell/simulator_link.cpp)
 target_link_libraries(agelab_engine PUBLIC agelab_engine_core agelab_storage spdlog::spdlog)
 
-file(GLOB api CONFIGURE_DEPENDS api/*.cpp)
-agelab_program(agelabd
-  ${api}
-  main.cpp
+agelab_library(agelab_web
   web/address.cpp
+  web/bridge.cpp
+  web/http.cpp
   web/http_server.cpp
-  web/webhook.cpp)
+  web/protocols.cpp
+  web/site.cpp)
+target_link_libraries(agelab_web PRIVATE
+  agelab_grpc agelab_rack boost_headers nlohmann_json::nlohmann_json spdlog::spdlog)
+
+file(GLOB api CONFIGURE_DEPENDS api/*.cpp)
+agelab_program(agelabd ${api} main.cpp web/webhook.cpp)
 target_link_libraries(agelabd PRIVATE
-  agelab_engine agelab_fits agelab_grpc boost_headers CLI11::CLI11 CURL::libcurl
+  agelab_engine agelab_fits agelab_grpc agelab_web CLI11::CLI11 CURL::libcurl
   "${AGELAB_GRPC_REFLECTION}")

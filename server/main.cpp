@@ -12,6 +12,7 @@
 #include "server/api/server.h"
 #include "server/engine/shell/engine.h"
 #include "server/web/http_server.h"
+#include "server/web/site.h"
 #include "server/web/webhook.h"
 #include "storage/keeping.h"
 #include "storage/rows.h"
@@ -30,6 +31,31 @@ struct Options {
   std::string log_level = "info";
   bool trace = false;
 };
+
+std::filesystem::path DashboardDirectory() {
+  return std::filesystem::canonical("/proc/self/exe").parent_path().parent_path() /
+         "share/agelab/dashboard";
+}
+
+// Unless told otherwise, it goes by gRPC's port, so that each daemon of a machine has an address
+// that lasts; and a port that nobody asked for is no reason to leave a rack without its daemon.
+std::unique_ptr<web::HttpServer> ServeHttp(const std::string& wanted, web::Address address,
+                                           const web::Site& site) {
+  constexpr int kAboveGrpc = 1000;
+  if (wanted == "off") return nullptr;
+  if (!wanted.empty()) {
+    return std::make_unique<web::HttpServer>(web::ParseLoopbackAddress(wanted), site);
+  }
+  try {
+    if (address.port != 0 && address.port + kAboveGrpc <= UINT16_MAX) {
+      address.port += kAboveGrpc;
+      return std::make_unique<web::HttpServer>(address, site);
+    }
+  } catch (const web::CannotListen& error) {
+    spdlog::warn("{}; taking a free one", error.what());
+  }
+  return std::make_unique<web::HttpServer>(web::Address{address.host, 0}, site);
+}
 
 void Serve(const Options& options) {
   const web::Address address = web::ParseLoopbackAddress(options.listen);
@@ -53,15 +79,18 @@ void Serve(const Options& options) {
     engine.recorder().OnUnstoredAlarm(
         [&hook](const v1::Alarm& alarm) { hook.PostUnstored(alarm); });
   }
-  if (!options.http.empty()) {
-    const web::Address http = web::ServeHttp(loop, web::ParseLoopbackAddress(options.http),
-                                             [&] { return !engine.recorder().failing(); });
-    spdlog::info("HTTP on {}", http.ToString());
-  }
   const api::Server server(address, store, engine);
+  const std::unique_ptr<web::HttpServer> http = ServeHttp(
+      options.http, address,
+      {server.Channel(), DashboardDirectory(), loop, [&] { return !engine.recorder().failing(); }});
   spdlog::info("agelabd {} with {}, data in {}", AGELAB_VERSION, role, options.data);
-  // For whoever started us: the one line on standard output.
-  std::cout << "listening on " << server.address().ToString() << '\n' << std::flush;
+  // For whoever started us: all that goes to standard output.
+  std::string ready = fmt::format("listening on {}\n", server.address().ToString());
+  if (http) {
+    spdlog::info("HTTP on {}", http->address().ToString());
+    ready += fmt::format("dashboard at http://{}/\n", http->address().ToString());
+  }
+  std::cout << ready << std::flush;
   engine.Run();
 }
 
@@ -90,7 +119,9 @@ int Main(int argc, char** argv) {
   app.add_option("--rack", options.rack, "Without one, it only imports, stores and analyses");
   app.add_option("--listen", options.listen, "HOST:PORT for gRPC; port 0 takes a free one")
       ->capture_default_str();
-  app.add_option("--http", options.http, "HOST:PORT for GET /healthz");
+  app.add_option("--http", options.http,
+                 "HOST:PORT for the dashboard, the API over HTTP and /healthz, or off. "
+                 "By default, the port of --listen plus 1000");
   app.add_option("--webhook", options.webhook, "A URL to post alarms to")
       ->envname("AGELAB_WEBHOOK");
   app.add_flag("--trace", options.trace, "Start with the wire trace on; see `agelab rack trace`");

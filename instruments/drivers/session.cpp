@@ -83,6 +83,8 @@ Task<> Session::Run(Exchange exchange, Effect effect) {
       begun = true;
       co_await exchange(*link_.transport);
       NoteOutcome(true);
+      link_.record->answered_at = scheduler_.clock().Utc();
+      link_.record->failing = false;
       co_return;
     } catch (const InstrumentError& error) {
       link_.transport->Close();
@@ -104,6 +106,10 @@ Task<std::string> Session::Ask(std::string message, Effect effect) {
 
 InstrumentError Session::Error(Fault fault, std::string_view message) {
   if (fault == Fault::kGarbled) trusted_ = false;
+  if (fault != Fault::kInhibited) {
+    *link_.record = {link_.record->answered_at, scheduler_.clock().Utc(), std::string(message),
+                     true};
+  }
   return {fault, fmt::format("{}: {}", label_, message)};
 }
 

@@ -64,7 +64,7 @@ class Session {
   // The instrument is left alone for so long, while the rest of its bus goes on.
   void Rest(Duration duration) { rested_at_ = scheduler_.Now() + duration; }
 
-  // One of kGarbled also ends the trust in this connection.
+  // It goes in the link's record. One of kGarbled also ends the trust in this connection.
   [[nodiscard]] InstrumentError Error(Fault fault, std::string_view message);
   // Throws kWrongInstrument unless the rack file gives this serial, or none.
   void RequireSerial(std::string_view serial);

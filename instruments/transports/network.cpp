@@ -48,7 +48,9 @@ Link Network::LinkTo(const std::string& name, const Resource& resource, const Fr
   if (!bus.turn) bus.turn = std::make_shared<Mutex>(scheduler_);
   std::unique_ptr<Transport> wire =
       replay_ != nullptr ? replay_->TransportFor(name) : TransportTo(resource, framing, bus);
-  return {MakeTracedTransport(std::move(wire), name, *trace_), bus.turn};
+  Link link{MakeTracedTransport(std::move(wire), name, *trace_), bus.turn};
+  records_[name] = link.record;
+  return link;
 }
 
 }  // namespace agelab::instruments

@@ -10,6 +10,7 @@
 #include "proto/files/field_check.h"
 #include "proto/files/plan_terms.h"
 #include "proto/fits/convert.h"
+#include "proto/fits/curves.h"
 #include "proto/fits/dataset.h"
 #include "proto/fits/life_answers.h"
 #include "proto/fits/wording.h"
@@ -109,6 +110,8 @@ void CheckQuestions(const v1::LifeQuestions& questions) {
   if (!v1::LimitMethod_IsValid(questions.limit_method())) problems.Add("limits", "no such method");
   Allow(problems, "the number of quantiles", questions.quantiles_pct_size(), {0, kMaxQuestions});
   Allow(problems, "the number of ages", questions.at_hours_size(), {0, kMaxQuestions});
+  Allow(problems, "the number of device curves", questions.device_curves_size(),
+        {0, kMaxQuestions});
   for (const double percent : questions.quantiles_pct()) {
     Allow(problems, "quantiles", percent, {1e-6, 99.9999, files::Dimension::kPercent});
   }
@@ -165,7 +168,7 @@ void AnalyseLives(v1::Lifetime& lifetime, LifeSet lives, const v1::LifeQuestions
     v1::CellLife& cell = *lifetime.mutable_cells(i++);
     DescribeCell(cell, own, confidence);
     if (own.sample.records.empty()) continue;
-    if (questions.plot_points()) {
+    if (questions.plot_points() || questions.curves()) {
       AddPlotPoints(cell, own.sample.records, lives.model.distribution, confidence.level);
     }
     if (fit && !lives.model.terms.empty() && !lives.model.Lacking(lives.use)) {
@@ -173,6 +176,7 @@ void AnalyseLives(v1::Lifetime& lifetime, LifeSet lives, const v1::LifeQuestions
           ToMessage(fit->AccelerationFactor(own.sample.condition, lives.use, confidence));
     }
   }
+  if (questions.curves()) AddCurves(lifetime, fit, cells, lives, confidence);
   if (questions.has_narrow_to()) *lifetime.mutable_forecast() = ForecastOf(fit, lives, questions);
   if (!lives.obstacle.empty()) return;
   AddModelChecks(lifetime, cells, lives.model, fit);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,8 @@ struct LifeSet {
   analysis::LifeModel model;
   analysis::Condition use;
   std::string obstacle;  // Why there can be no joint fit, if that is known already.
+  // From the ambient and the current, in use. Set when the model's temperature is the junction's.
+  std::function<std::optional<double>(double ambient_c, double current_a)> junction_temp_c;
 };
 
 // Throws files::Refusal.

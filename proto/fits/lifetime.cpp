@@ -7,6 +7,7 @@
 #include "proto/files/problems.h"
 #include "proto/fits/analyses.h"
 #include "proto/fits/convert.h"
+#include "proto/fits/curves.h"
 #include "proto/fits/device_lives.h"
 #include "proto/fits/life_answers.h"
 #include "proto/fits/self_heating.h"
@@ -53,7 +54,7 @@ class RunStudy {
 
   v1::Lifetime Estimate() {
     lifetime_.set_run(run_.name());
-    lifetime_.set_provisional(run_.origin() == v1::RUN_ORIGIN_DRIVEN && !run_.has_end_time());
+    lifetime_.set_provisional(run_.origin() != v1::RUN_ORIGIN_IMPORTED && !run_.has_end_time());
     *lifetime_.mutable_use() = run_.plan().use();
     if (const auto& criterion = cohort_.criterion()) *lifetime_.mutable_criterion() = *criterion;
     if (settings_) lifetime_.set_path(ToMessage(settings_->path));
@@ -67,6 +68,7 @@ class RunStudy {
     AddFitBounds();
     if (settings_ && set.obstacle.empty()) AddPathStudies(*settings_, lives);
     AnalyseLives(lifetime_, std::move(set), questions_);
+    MarkExtrapolatedPoints(lifetime_);
     JudgeForecast();
     lifetime_.set_method(DescribeLives(lifetime_, run_.plan().analysis(), settings_) +
                          DescribeModel(lifetime_, frame_.model, " "));
@@ -75,7 +77,11 @@ class RunStudy {
 
  private:
   void AddCellsAndDevices(const analysis::PseudoLives& lives) {
-    auto life = lives.devices.begin();
+    const std::set<std::string> wanted(questions_.device_curves().begin(),
+                                       questions_.device_curves().end());
+    std::vector<analysis::PreparedReadings> readings;
+    if (settings_ && !wanted.empty()) readings = Prepare(cohort_.readings(), *settings_);
+    std::size_t member = 0;
     for (const v1::Cell* cell : cohort_.cells()) {
       v1::CellLife& summary = *lifetime_.add_cells();
       summary.set_cell(cell->name());
@@ -83,8 +89,14 @@ class RunStudy {
       for (const v1::Device& device : cell->devices()) {
         v1::DeviceLife& message = *lifetime_.add_devices();
         if (IsInPopulation(device)) {
-          CountDevice(summary, *life);
-          message = ToMessage(*life++);
+          const analysis::PseudoLife& life = lives.devices[member];
+          CountDevice(summary, life);
+          message = ToMessage(life);
+          if (settings_ && wanted.contains(device.serial())) {
+            *message.mutable_curve() =
+                DeviceCurveOf(readings[member], life, settings_->threshold.level);
+          }
+          ++member;
         } else {
           message.set_basis(v1::LIFE_BASIS_UNUSED);
           message.set_note(device.exclusion().empty() ? "the screen rejected it"
@@ -96,6 +108,18 @@ class RunStudy {
     }
   }
 
+  [[nodiscard]] std::optional<double> JunctionTempAt(double ambient_c, double current_a) const {
+    v1::UseCondition use = run_.plan().use();
+    if (current_a != use.current_a()) use.clear_forward_voltage_v();
+    use.set_temp_c(ambient_c);
+    use.set_current_a(current_a);
+    try {
+      return JunctionTempInUse(run_, use);
+    } catch (const NoEstimate&) {
+      return std::nullopt;
+    }
+  }
+
   // Puts cells and use in the model's terms.
   void PlaceConditions() {
     const v1::Plan& plan = run_.plan();
@@ -104,7 +128,7 @@ class RunStudy {
         SelfHeats(plan.part()) && ModelOf(plan.analysis(), {}).Has(analysis::Stress::kTemperature);
     if (junction && frame_.use.temp_c) {
       try {
-        frame_.use.temp_c = JunctionTempInUse(run_);
+        frame_.use.temp_c = JunctionTempInUse(run_, plan.use());
         lifetime_.set_use_junction_temp_c(*frame_.use.temp_c);
       } catch (const NoEstimate& reason) {
         frame_.use.temp_c.reset();
@@ -116,6 +140,7 @@ class RunStudy {
     }
     frame_.model = ModelOf(plan.analysis(), frame_.use);
     frame_.modes = cohort_.modes();
+    if (junction) frame_.junction_temp_c = std::bind_front(&RunStudy::JunctionTempAt, this);
     for (int i = 0; const v1::Cell* cell : cohort_.cells()) {
       v1::CellLife& summary = *lifetime_.mutable_cells(i++);
       analysis::Condition& condition = frame_.cells.emplace_back().condition;

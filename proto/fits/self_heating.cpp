@@ -21,8 +21,7 @@ double JunctionTempInCell(const v1::Run& run, const v1::Cell& cell) {
                                  condition.current_a() * files::DutyOf(condition));
 }
 
-double JunctionTempInUse(const v1::Run& run) {
-  const v1::UseCondition& use = run.plan().use();
+double JunctionTempInUse(const v1::Run& run, const v1::UseCondition& use) {
   if (!use.has_current_a()) {
     throw analysis::NoEstimate("the junction temperature in use needs the current in use");
   }

@@ -12,6 +12,6 @@ inline bool SelfHeats(const v1::Part& part) {
 
 // Both throw analysis::NoEstimate when a figure that they need is missing.
 double JunctionTempInCell(const v1::Run& run, const v1::Cell& cell);
-double JunctionTempInUse(const v1::Run& run);
+double JunctionTempInUse(const v1::Run& run, const v1::UseCondition& use);
 
 }  // namespace agelab::fits

@@ -9,6 +9,11 @@ class RackService final : public v1::RackService::Service {
  public:
   explicit RackService(Backend& backend) : backend_(backend) {}
 
+  grpc::Status GetLab(grpc::ServerContext* /*context*/, const v1::GetLabRequest* /*request*/,
+                      v1::Lab* lab) override {
+    return Serve([&] { *lab = backend_.engine.Status(); });
+  }
+
   grpc::Status CheckRack(grpc::ServerContext* /*context*/, const v1::CheckRackRequest* /*request*/,
                          v1::RackCheck* check) override {
     return Serve([&] { *check = backend_.engine.CheckRack(); });

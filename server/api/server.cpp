@@ -60,6 +60,12 @@ Server::Server(const web::Address& address, storage::Store& store, engine::Engin
   }
 }
 
+std::shared_ptr<grpc::Channel> Server::Channel() const {
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(-1);
+  return state_->server->InProcessChannel(arguments);
+}
+
 Server::~Server() {
   state_->backend.stopping = true;
   state_->server->GetHealthCheckService()->Shutdown();

@@ -5,6 +5,10 @@
 #include "server/web/address.h"
 #include "storage/store.h"
 
+namespace grpc {
+class Channel;
+}
+
 namespace agelab::engine {
 class Engine;
 }
@@ -20,6 +24,8 @@ class Server {
 
   // With the port that was chosen, if it was given as zero.
   [[nodiscard]] const web::Address& address() const { return address_; }
+  // To the same services, from within this process.
+  [[nodiscard]] std::shared_ptr<grpc::Channel> Channel() const;
 
  private:
   struct State;

@@ -14,6 +14,14 @@ std::string Address::ToString() const {
                                              : fmt::format("[{}]:{}", host, port);
 }
 
+std::optional<std::string> LoopbackHost(const std::string& host) {
+  if (host == "localhost") return "127.0.0.1";
+  if (host == "[::1]") return "::1";
+  in_addr address{};
+  if (inet_pton(AF_INET, host.c_str(), &address) == 1 && host.starts_with("127.")) return host;
+  return std::nullopt;
+}
+
 Address ParseLoopbackAddress(const std::string& text) {
   const std::size_t colon = text.rfind(':');
   const std::string_view digits = std::string_view(text).substr(colon + 1);
@@ -22,12 +30,7 @@ Address ParseLoopbackAddress(const std::string& text) {
   if (colon == std::string::npos || error != std::errc() || end != digits.end()) {
     throw std::invalid_argument(text + " is not HOST:PORT, such as 127.0.0.1:7450");
   }
-  const std::string host = text.substr(0, colon);
-  if (host == "localhost") return {"127.0.0.1", port};
-  if (host == "[::1]") return {"::1", port};
-  in_addr address{};
-  if (inet_pton(AF_INET, host.c_str(), &address) == 1 && host.starts_with("127."))
-    return {host, port};
+  if (const auto host = LoopbackHost(text.substr(0, colon))) return {*host, port};
   throw std::invalid_argument(text +
                               " is not on loopback; agelabd has no access control, so reach " +
                               "it from other machines through an SSH tunnel");

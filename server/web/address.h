@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 namespace agelab::web {
@@ -10,6 +11,9 @@ struct Address {
 
   [[nodiscard]] std::string ToString() const;
 };
+
+// The numeric form of a host as URLs have it. None unless it is on loopback.
+std::optional<std::string> LoopbackHost(const std::string& host);
 
 // Reads HOST:PORT. Throws std::invalid_argument unless the host is on loopback: the daemon switches
 // ovens, and has no way to tell who is calling.

@@ -52,6 +52,7 @@ class ChamberControl {
   [[nodiscard]] bool distrusted() const { return distrusted_; }
 
   [[nodiscard]] const std::optional<instruments::ChamberStatus>& status() const { return status_; }
+  [[nodiscard]] Instant observed_at() const { return observed_at_; }
   [[nodiscard]] bool IsWithin(const Aim& aim) const;
   // Within the aim, and soaked.
   [[nodiscard]] bool IsReady(const Aim& aim) const;

@@ -34,6 +34,8 @@ class Lab {
   void Adopt(v1::Run run, Judge judge, const Moment& now);
   [[nodiscard]] bool Has(const std::string& run) const { return runs_.contains(run); }
 
+  [[nodiscard]] const std::map<std::string, LiveRun>& runs() const { return runs_; }
+  [[nodiscard]] const std::map<std::string, Zone>& zones() const { return zones_; }
   [[nodiscard]] std::vector<std::string> Chambers() const;
   [[nodiscard]] std::vector<const instruments::Board*> BoardsInUse() const;
   // Not to be called while a step of that chamber is under way.

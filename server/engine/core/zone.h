@@ -32,6 +32,7 @@ class Zone {
   // Whether a newcomer, for whom the door has to be opened, would cost the others no cool-down.
   [[nodiscard]] bool IsOpenToNewcomers() const;
   [[nodiscard]] bool tripped() const { return journal_.Interlock(chamber_.scope()) != nullptr; }
+  [[nodiscard]] const ChamberControl& chamber() const { return chamber_; }
   [[nodiscard]] std::size_t size() const { return cells_.size(); }
   // Changes when a cell comes, goes, or completes a readout.
   [[nodiscard]] std::int64_t Milestones() const;

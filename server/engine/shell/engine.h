@@ -59,6 +59,8 @@ class Engine {
   void ReportStationStorage(const std::string& station, const std::string& fault);
   [[nodiscard]] std::vector<v1::Alarm> UnstoredAlarms() const { return recorder_.UnstoredAlarms(); }
 
+  // In lab_status.cpp. Asks no instrument.
+  v1::Lab Status();
   v1::RackCheck CheckRack();
   v1::WireTrace SetWireTrace(bool enabled);
 
