@@ -1,0 +1,164 @@
+import { timestampFromDate } from "@bufbuild/protobuf/wkt";
+import { useMemo, useState } from "preact/hooks";
+
+import { api } from "../api/clients";
+import { useQuery } from "../api/query";
+import { navigate, useChoice } from "../location";
+import { links } from "../route";
+import { Field, Switch } from "../ui/controls";
+import { Action } from "../ui/dialog";
+import { Empty, Loaded, Panel, Warnings } from "../ui/panel";
+import { useSettled } from "../ui/settled";
+import { BLANK, useDraft } from "./draft";
+import { DryRun, Problems } from "./dry_run";
+import { Editor, PLAN_FILE } from "./editor";
+import { Form } from "./form";
+import { Planner } from "./planner";
+import { PLAN_SECTIONS } from "./questions";
+import { kindOf, planText } from "./yaml";
+
+const MODES = { form: "Form", yaml: "YAML" };
+
+const randomId = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+
+function requestOf(text: string, devicesText: string, priority: string, start: string) {
+  return {
+    plan: { source: { case: "file" as const, value: { name: PLAN_FILE, text, devicesText } } },
+    priority: Math.max(-1e9, Math.min(1e9, Math.trunc(Number(priority)) || 0)),
+    startTime: Date.parse(start) ? timestampFromDate(new Date(start)) : undefined,
+  };
+}
+
+export function NewMatrixPage() {
+  const [mode, setMode] = useChoice("as", MODES, "form");
+  const [draft, change] = useDraft();
+  const [priority, setPriority] = useState("");
+  const [start, setStart] = useState("");
+
+  const typed = mode === "form" ? planText(draft.plan) : draft.yaml;
+  const text = useSettled(typed);
+  const request = requestOf(text, draft.devices, priority, start);
+  const question = JSON.stringify([text, draft.devices, priority, start]);
+  const check = useQuery(
+    question,
+    async (signal) => (text.trim() ? api.runs.checkPlan(request, { signal }) : undefined),
+    "once",
+  );
+  const problems = check.data?.problems ?? [];
+  const checked = typed === text && !check.pending && !check.error;
+
+  // The same for each try of one plan, so that a try whose answer was lost makes no second run.
+  const requestId = useMemo(randomId, [question]);
+  async function submit() {
+    const run = await api.runs.createRun({ ...request, requestId });
+    navigate(links.run(run.id));
+  }
+
+  function editAsYaml(yaml: string) {
+    change({ yaml });
+    setMode("yaml");
+  }
+
+  return (
+    <>
+      <header class="heading">
+        <h1>New matrix</h1>
+        <Switch
+          label="Write the plan as"
+          choices={MODES}
+          value={mode}
+          onChange={(next) => (next === "yaml" ? editAsYaml(draft.yaml || typed) : setMode(next))}
+        />
+        <div class="tools">
+          {mode === "yaml" && (
+            <Action
+              label="Take the form’s plan…"
+              title="Replace the YAML?"
+              verb="Replace"
+              action={() => editAsYaml(planText(draft.plan))}
+            >
+              <p>The plan that the form describes takes the place of this text.</p>
+            </Action>
+          )}
+          <Action
+            label="Start over…"
+            title="Discard this draft?"
+            verb="Discard"
+            tone="danger"
+            action={() => change(BLANK)}
+          >
+            <p>The form and the YAML are emptied.</p>
+          </Action>
+        </div>
+      </header>
+      <div class="columns">
+        <Panel title="Plan">
+          {mode === "form" ? (
+            <Form
+              sections={PLAN_SECTIONS}
+              kind={kindOf(draft.plan)}
+              answers={draft.plan}
+              problems={problems}
+              onChange={(plan) => change({ plan })}
+            />
+          ) : (
+            <Editor draft={draft} problems={problems} onChange={change} />
+          )}
+          <fieldset>
+            <legend>Queue</legend>
+            <Field
+              label="Priority"
+              type="number"
+              placeholder="0"
+              value={priority}
+              onText={setPriority}
+            />
+            <Field label="Not before" type="datetime-local" value={start} onText={setStart} />
+          </fieldset>
+        </Panel>
+        <div class="stack">
+          <Panel title="Dry run">
+            {text.trim() ? (
+              <Loaded query={{ ...check, pending: check.pending || typed !== text }}>
+                {({ run, warnings }) => (
+                  <>
+                    {problems.length > 0 && (
+                      <Problems problems={problems} withLines={mode === "yaml"} />
+                    )}
+                    {run && <DryRun run={run} />}
+                    <Warnings texts={warnings} />
+                  </>
+                )}
+              </Loaded>
+            ) : (
+              <Empty>
+                The plan is checked against the rack and the queue as you type. Write each value
+                with its unit, and leave out what you do not need.
+              </Empty>
+            )}
+            {check.data?.run && (
+              <footer>
+                <Action
+                  label="Submit…"
+                  primary
+                  disabled={!checked}
+                  title={`Submit ${check.data.run.id}?`}
+                  verb="Submit"
+                  action={submit}
+                >
+                  <p>
+                    Load the devices and shorting links first, as the dry run lists them. A cell
+                    whose chamber is free starts at once, with heat and bias.
+                  </p>
+                </Action>
+              </footer>
+            )}
+          </Panel>
+          {mode === "form" && (
+            <Planner draft={draft} onChange={(brief) => change({ brief })} onAccept={editAsYaml} />
+          )}
+        </div>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,74 @@
+import { engineering, HOUR_MS, localTime, multipleFor, plain } from "../format";
+import { CALENDAR, LOG, type Scale } from "./scale";
+
+export interface Axis {
+  title: string;
+  unit: string;
+  scale: Scale;
+  /** Values to keep in view, whatever the data. */
+  include?: number[];
+}
+
+export const DATE_AXIS: Axis = { title: "Date", unit: "local time", scale: CALENDAR };
+
+/** From and to, as positions on a scale. */
+export type Range = [number, number];
+
+export interface Ruler {
+  title: string;
+  positions: number[];
+  labels: string[];
+}
+
+function dateLabels(ticks: number[]): string[] {
+  const step = (ticks[1] ?? Infinity) - (ticks[0] ?? 0);
+  const [from, to] = step < 20 * HOUR_MS ? [5, 16] : step < 600 * HOUR_MS ? [0, 10] : [0, 7];
+  return ticks.map((tick) => localTime(tick).slice(from, to));
+}
+
+/** The ticks and the title of an axis that shows a range. */
+export function rulerOf({ title, unit, scale }: Axis, range: Range, wanted: number): Ruler {
+  const ticks = scale.ticks(scale.inverse(range[0]), scale.inverse(range[1]), wanted);
+  const ruler = (shownUnit: string, labels: string[]) => ({
+    title: shownUnit ? `${title} (${shownUnit})` : title,
+    positions: ticks.map(scale.forward),
+    labels,
+  });
+  if (scale === CALENDAR) return ruler(unit, dateLabels(ticks));
+  if (scale === LOG) {
+    // No one prefix suits many decades.
+    const label = (tick: number) =>
+      multipleFor(tick, unit).factor === 1 ? plain(tick, 6) : engineering(tick, unit, 6);
+    return ruler(unit, ticks.map(label));
+  }
+  const multiple = multipleFor(Math.max(0, ...ticks.map(Math.abs)), unit);
+  return ruler(
+    multiple.unit,
+    ticks.map((tick) => plain(tick / multiple.factor, 8)),
+  );
+}
+
+/** One value, with its unit. */
+export function valueOn(axis: Axis, value: number): string {
+  return axis.scale === CALENDAR ? localTime(value) : engineering(value, axis.unit, 5);
+}
+
+/** The range that shows all of these values that have a place on the axis, with a margin. */
+export function rangeOf(axis: Axis, lists: number[][]): Range {
+  let [low, high] = [Infinity, -Infinity];
+  for (const values of [...lists, axis.include ?? []]) {
+    for (const value of values) {
+      const position = axis.scale.forward(value);
+      if (!Number.isFinite(position)) continue;
+      low = Math.min(low, position);
+      high = Math.max(high, position);
+    }
+  }
+  if (low > high) return [0, 1];
+  if (high - low > 1e-9 * Math.abs(high)) {
+    const margin = 0.04 * (high - low);
+    return [low === 0 && axis.scale !== LOG ? 0 : low - margin, high + margin];
+  }
+  if (axis.scale === CALENDAR) return [low - HOUR_MS, high + HOUR_MS];
+  return low === 0 ? [0, 1] : [low - 0.05 * Math.abs(low), high + 0.05 * Math.abs(high)];
+}

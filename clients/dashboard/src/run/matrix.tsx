@@ -1,0 +1,100 @@
+import { type Cell, Phase, type Run } from "agelab/v1/run_pb";
+
+import { count, fixed, hours, joined, when } from "../format";
+import { cellPen, cellStatus, conditionText, fractionDone } from "../model/runs";
+import { Swatch } from "../plot/legend";
+import { Progress, StatusBadge } from "../ui/status";
+import { Table } from "../ui/table";
+
+const isActive = ({ progress }: Cell) =>
+  progress?.admitted && progress.phase !== Phase.DONE && progress.phase !== Phase.CANCELLED;
+
+function climateText(cell: Cell): string {
+  const { chamberTempC, chamberRhPct } = cell.progress ?? {};
+  const humid = cell.condition?.rhPct !== undefined && chamberRhPct !== undefined;
+  const live = isActive(cell) && chamberTempC !== undefined;
+  return joined([
+    cell.chamber,
+    live && fixed(chamberTempC, "°C"),
+    live && humid && fixed(chamberRhPct, "%RH"),
+  ]);
+}
+
+function stressText({ control, progress, durationHours }: Cell): string {
+  if (control || !progress?.phase) return "";
+  return joined(
+    [hours(progress.stressHours), durationHours !== undefined && hours(durationHours)],
+    " of ",
+  );
+}
+
+function uncountedText({ progress }: Cell): string {
+  const uncounted = (progress?.unverifiedHours ?? 0) + (progress?.excursionHours ?? 0);
+  return uncounted >= 0.05 ? hours(uncounted) : "";
+}
+
+export function CellName({ run, name }: { run: Run; name: string }) {
+  return (
+    <>
+      <Swatch pen={cellPen(run, name)} /> {name}
+    </>
+  );
+}
+
+/** Each cell's condition, and how far it has come. */
+export function Matrix({ run }: { run: Run }) {
+  return (
+    <Table
+      rows={run.cells}
+      columns={[
+        { title: "Cell", cell: ({ name }) => <CellName run={run} name={name} /> },
+        { title: "Condition", optional: true, cell: (cell) => conditionText(cell.condition) },
+        { title: "Chamber", optional: true, cell: climateText },
+        {
+          title: "Phase",
+          optional: true,
+          cell: (cell) => cellStatus(cell) && <StatusBadge status={cellStatus(cell)} />,
+        },
+        {
+          title: "Progress",
+          optional: true,
+          cell: (cell) => {
+            const fraction = fractionDone([cell]);
+            return fraction !== undefined && <Progress fraction={fraction} />;
+          },
+        },
+        { title: "Stress time", kind: "number", optional: true, cell: stressText },
+        { title: "Uncounted", kind: "number", optional: true, cell: uncountedText },
+        {
+          title: "Failed",
+          kind: "number",
+          cell: ({ progress, deviceCount }) =>
+            `${count(progress?.failed ?? 0)} of ${count(deviceCount - (progress?.rejected ?? 0))}`,
+        },
+        {
+          title: "Rejected",
+          kind: "number",
+          optional: true,
+          cell: (cell) => cell.progress?.rejected || "",
+        },
+        {
+          title: "Next readout",
+          kind: "number",
+          optional: true,
+          cell: (cell) => isActive(cell) && !cell.control && hours(cell.progress?.nextReadoutHours),
+        },
+        {
+          title: "Waits for",
+          kind: "prose",
+          optional: true,
+          cell: (cell) => cell.waitsFor.join(", "),
+        },
+        {
+          title: "Ends",
+          optional: true,
+          cell: (cell) => cell.expectedEndTime && when(cell.expectedEndTime),
+        },
+      ]}
+    />
+  );
+}

@@ -1,0 +1,280 @@
+// One day in a lab, in Chromium, against the real daemon and simulator. Each test goes on from the
+// one before it.
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { createServer, request } from "node:http";
+import { after, before, describe, test } from "node:test";
+import { pathToFileURL } from "node:url";
+
+import { Lab, launchBrowser, PATIENCE_MS, until } from "./harness.js";
+
+const RUN = "lot <b>17";
+const RUN_LINK = "#/runs/lot%20%3Cb%3E17";
+const SERIALS = ["<script>", "=1+1", "<img src=x onerror=alert(1)>"];
+const FORM = {
+  "Name of the run": RUN,
+  "Rated temperature": "135 °C",
+  "Rated current": "250 mA",
+  "Rated forward voltage": "1.7 V",
+  Temperatures: "100 °C, 125 °C",
+  Currents: "300 mA",
+  "Devices in each cell": "6",
+  Duration: "2000 h",
+  Serials: SERIALS.join(", "),
+  "Readout every": "200 h",
+  "Readout temperature": "25 °C",
+  "Monitor every": "24 h",
+  "Fails at, of initial power": "50 %",
+  "Temperature in use": "55 °C",
+};
+
+const lab = new Lab();
+/** Errors, breaches of the page's security policy, alerts, and requests that leave the daemon. */
+const mishaps = [];
+let browser, context, page;
+
+const panel = (name) => page.getByRole("region", { name, exact: true });
+const field = (label) => page.getByLabel(label, { exact: true });
+const press = (name, within = page) => within.getByRole("button", { name, exact: true }).click();
+const sees = (text, within = page) => within.getByText(text).first().waitFor();
+const fact = (label) => page.locator(`dt:text-matches("^${label}") + dd`).first().innerText();
+const visit = (link) => page.goto(lab.url + link);
+const state = async () => (await lab.json("runs", RUN)).state;
+
+/** Opens a dialog, fills it in, and goes ahead. */
+async function act(opener, verb, fields = {}) {
+  await press(opener);
+  const dialog = page.getByRole("dialog");
+  for (const [label, text] of Object.entries(fields)) await dialog.getByLabel(label).fill(text);
+  await press(verb, dialog);
+  await dialog.waitFor({ state: "detached" });
+}
+
+/** What the keyboard reads off a plot after some keys. */
+async function readPlot(name, ...keys) {
+  const plot = panel(name).getByRole("application");
+  await plot.blur();
+  for (const key of keys) await plot.press(key);
+  return panel(name).locator(".readout").innerText();
+}
+
+/** As the page rounds it. */
+const lifeText = (hours) => `${Number(hours.toPrecision(3)).toLocaleString("en-US")} h`;
+
+describe("the dashboard", () => {
+  before(async () => {
+    [browser] = await Promise.all([
+      launchBrowser(),
+      lab.simulate("ired", "--pause-at", "330").then(() => lab.start()),
+    ]);
+    context = await browser.newContext({ viewport: { width: 1280, height: 900 } });
+    context.setDefaultTimeout(PATIENCE_MS);
+    page = await context.newPage();
+    page.on("pageerror", (error) => mishaps.push(error.stack));
+    page.on("dialog", (dialog) => (mishaps.push(dialog.message()), dialog.dismiss()));
+    page.on("console", (line) => /Security Policy/.test(line.text()) && mishaps.push(line.text()));
+    page.on(
+      "request",
+      (call) =>
+        /^(http:\/\/127\.0\.0\.1:|file:|data:)/.test(call.url()) || mishaps.push(call.url()),
+    );
+  });
+
+  after(() => Promise.all([browser?.close(), lab.close()]));
+
+  test("an empty lab and a wrong link say what to do", async () => {
+    await visit("#/runs/nothing");
+    await sees("There is no run “nothing”");
+    await page.getByRole("link", { name: "lab page" }).click();
+    await sees("There are no runs yet");
+    await sees("simulated", page.locator(".heading"));
+    await panel("oven-1").getByRole("img", { name: "A-1: vacant" }).waitFor();
+  });
+
+  test("a problem in YAML is shown at its line", async () => {
+    await visit("#/new?as=yaml");
+    await field("Plan in YAML").fill("name: a\npart:\n  ratngs: {}\n");
+    await sees(/line 3: .*ratings/, panel("Dry run"));
+    const [editor, mark] = await Promise.all(
+      ["textarea", "mark"].map((tag) => page.locator(tag).first().boundingBox()),
+    );
+    assert.equal((mark.y - editor.y) / mark.height, 2);
+  });
+
+  test("a problem in the form is shown at its field", async () => {
+    await page.getByRole("radio", { name: "Form" }).check();
+    for (const [label, text] of Object.entries(FORM)) await field(label).fill(text);
+    await field("Path").selectOption("sqrt_exponential");
+    await sees("250 mA", field("Currents").locator(".."));
+    assert.equal(await field("Currents").getAttribute("aria-invalid"), "true");
+    assert.equal(await page.getByRole("button", { name: "Submit…" }).count(), 0);
+    await field("Currents").fill("100 mA");
+  });
+
+  test("the planner suggests a matrix that passes the dry run", async () => {
+    const brief = {
+      "Time budget": "5000 h",
+      "Highest temperature": "125 °C",
+      "Lowest temperature": "80 °C",
+      "Highest current": "100 mA",
+      "Devices at most": "30",
+      "Median life in use": "20000 h",
+      "σ of ln(life)": "1",
+      "Activation energy (eV)": "0.5",
+    };
+    for (const [label, text] of Object.entries(brief)) await field(label).fill(text);
+    await press("Suggest a matrix");
+    await press("Use this matrix");
+    await sees("5,000 h", panel("Dry run"));
+    assert.equal(await fact("Devices"), "30");
+    await page.getByRole("radio", { name: "Form" }).check();
+  });
+
+  test("a matrix is scheduled from the form", async () => {
+    await sees("2,000 h", panel("Dry run"));
+    await sees("A-1 to A-6", panel("Dry run"));
+    assert.match(await fact("Expected end"), /^\d{4}-\d\d-\d\d \d\d:\d\d$/);
+    await act("Submit…", "Submit");
+    await page.getByRole("heading", { name: RUN }).waitFor();
+    const { cells } = await lab.json("runs", RUN);
+    assert.deepEqual(
+      cells.map(({ condition, device_count }) => [
+        condition.temp_c,
+        condition.current_a,
+        device_count,
+      ]),
+      [
+        [100, 0.1, 6],
+        [125, 0.1, 6],
+      ],
+    );
+  });
+
+  test("the lab shows the chambers, the sockets and the queue", async () => {
+    await until(async () => /at 200 h$/.test(await readPlot("Optical power", "End")), "200 h");
+    await visit("#/");
+    await sees("set to 125.0 °C");
+    await page.getByRole("link", { name: "<script>: under stress" }).waitFor();
+    await sees(`${RUN} / 125C-100mA`, panel("Queue"));
+  });
+
+  test("the emergency stop gets through while other tabs hold every connection", async (t) => {
+    // Stands between browser and daemon, and never answers a request for a lifetime.
+    let held = 0;
+    const proxy = createServer((incoming, outgoing) => {
+      if (incoming.url.endsWith("/EstimateLifetime")) {
+        held++;
+        outgoing.on("close", () => held--);
+        return;
+      }
+      const { method, headers } = incoming;
+      const onward = request(new URL(incoming.url, lab.url), { method, headers }, (answer) => {
+        answer.pipe(outgoing.writeHead(answer.statusCode, answer.headers));
+      });
+      incoming.pipe(onward.on("error", () => outgoing.destroy()));
+    });
+    await once(proxy.listen(0, "127.0.0.1"), "listening");
+    const tabs = [];
+    t.after(() => Promise.all([...tabs.map((tab) => tab.close()), proxy.close()]));
+    for (const count of [1, 2, 3, 4, 5, 6]) {
+      tabs.push(await context.newPage());
+      await tabs.at(-1).goto(`http://127.0.0.1:${proxy.address().port}/${RUN_LINK}/lifetime`);
+      await until(() => held >= count, "a held call");
+    }
+
+    await press("Emergency stop", tabs[0]);
+    await press("Switch everything off now", tabs[0]);
+    await sees("Everything is off, and 1 run paused", tabs[0]);
+    assert.equal(await state(), "paused");
+  });
+
+  test("an alarm is acknowledged, and the run is extended and resumed", async () => {
+    await sees("emergency stop · interlock", panel("Alarms"));
+    await act("Acknowledge…", "Release the interlock", { "What you found": "a drill" });
+    await sees("no alarms");
+    const { alarms } = await lab.json("alarms", "--all");
+    assert.equal(alarms.find((alarm) => alarm.interlock).acknowledge_note, "a drill");
+
+    await panel("Runs").getByRole("link", { name: RUN }).click();
+    await act("Extend…", "Extend", { "New total": "3000" });
+    await sees("of 3,000 h", panel("Matrix"));
+    await act("Resume…", "Resume");
+    assert.equal(await state(), "running");
+  });
+
+  test("the page says that it is stale while the daemon is down, and recovers by itself", async () => {
+    await page.evaluate(() => (window.neverReloaded = true));
+    await lab.daemon.kill();
+    await sees("What you see is stale", page.getByRole("alert"));
+    assert.match(await readPlot("Optical power", "End"), /at 200 h$/);
+    await lab.start();
+    await sees("● Live");
+    assert.equal(await page.getByText("stale").count(), 0);
+  });
+
+  test("readings arrive", async () => {
+    await lab.control({ resume: true });
+    await until(async () => /at 3,000 h$/.test(await readPlot("Optical power", "End")), "3,000 h");
+    await sees("completed", page.locator(".heading"));
+    // 12 devices, 16 readouts, and current, voltage and power.
+    assert.equal(await fact("Readings"), "576");
+    assert(await page.evaluate(() => window.neverReloaded));
+  });
+
+  test("a link holds the view", async () => {
+    await page.getByRole("radio", { name: "√t" }).check();
+    await press("125C-100mA");
+    await panel("Optical power").locator("[data-traces='6']").press("+");
+    await page.reload();
+    await panel("Optical power").locator("[data-traces='6']").waitFor();
+    assert(await page.getByRole("radio", { name: "√t" }).isChecked());
+    await press("Show all");
+  });
+
+  test("the lifetime is that of the command line, at any use condition", async () => {
+    await page.getByRole("link", { name: "Lifetime" }).click();
+    assert.equal(
+      await fact("Median life"),
+      lifeText((await lab.json("lifetime", RUN)).life.median_hours),
+    );
+    assert.match(await readPlot("Lognormal probability plot", "End", "ArrowDown"), /extrapolated/);
+
+    await field("Temperature (°C)").fill("85");
+    await field("Distribution").selectOption("weibull");
+    await panel("Weibull probability plot").waitFor();
+    await panel("Life at 85 °C").waitFor();
+    const { life } = await lab.json("lifetime", RUN, "--use", "temp_c=85", "--dist", "weibull");
+    assert.equal(await fact("Median life"), lifeText(life.median_hours));
+    for (const name of ["Arrhenius plot", "Hazard in use", "Life against ambient temperature"]) {
+      await panel(name).locator("[data-traces]").waitFor();
+    }
+  });
+
+  test("names and notes stay text, and an exclusion reaches the fit", async () => {
+    for (const serial of SERIALS) {
+      await visit(RUN_LINK);
+      await panel("Devices").getByRole("link", { name: serial }).press("Enter");
+      assert.equal(await page.locator(".serial").innerText(), serial);
+    }
+    await sees("extrapolation", panel("Optical power"));
+    await act("Exclude…", "Exclude", { Reason: "<i>dropped</i>" });
+    await sees("Left out of fits: <i>dropped</i>");
+    await sees("<i>dropped</i>", panel("Record"));
+    await page.getByRole("link", { name: "Lifetime" }).click();
+    await sees("11 devices");
+  });
+
+  test("the report shows the same names as text", async () => {
+    const file = `${lab.folder}/report.html`;
+    await lab.cli("report", RUN, "--output", file);
+    await page.goto(pathToFileURL(file).href);
+    const text = await page.locator("body").innerText();
+    for (const name of [RUN, ...SERIALS, "<i>dropped</i>"]) assert(text.includes(name), name);
+    assert.equal(await page.locator("script, img[src=x]").count(), 0);
+  });
+
+  test("nothing went wrong on the way, and nothing came from elsewhere", () => {
+    assert.deepEqual(mishaps, []);
+  });
+});

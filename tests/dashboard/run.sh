@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Tests the dashboard as it was last built. Usage: tests/dashboard/run.sh unit|browser|bench [PATTERN]
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")"
+client=../../clients/dashboard
+options=(--test-reporter=spec ${2:+"--test-name-pattern=$2"})
+
+case ${1:-} in
+  unit)
+    # Node reads no TypeScript, so the tests are bundled with the source that they import.
+    for test in unit/*.test.js; do echo "import './$test';"; done |
+      NODE_PATH=$client/node_modules "$client/node_modules/.bin/esbuild" --bundle --platform=node \
+        --tsconfig="$client/tsconfig.json" --sourcemap=inline --log-level=warning |
+      TZ=Europe/Berlin node --enable-source-maps "${options[@]}" -
+    ;;
+  browser)
+    "$client/install-packages.sh" .
+    node "${options[@]}" browser.test.js
+    ;;
+  bench)
+    "$client/install-packages.sh" .
+    node ../bench/dashboard.mjs
+    ;;
+  *)
+    echo "usage: $0 unit|browser|bench [PATTERN]" >&2
+    exit 2
+    ;;
+esac
