@@ -18,7 +18,7 @@ const trace = (label, x, y) => ({ kind: "line", label, pen: {}, x, y });
 test("a linear axis has one prefix, in its title", () => {
   const { title, labels } = rulerOf(axis(LINEAR, "W"), [0.0009, 0.0031], 4);
   assert.equal(title, "T (mW)");
-  assert.deepEqual(labels, ["1", "1.5", "2", "2.5", "3"]);
+  assert.deepEqual(labels, ["1.0", "1.5", "2.0", "2.5", "3.0"]);
 });
 
 test("a logarithmic axis has a prefix at each tick", () => {

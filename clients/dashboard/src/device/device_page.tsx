@@ -61,7 +61,9 @@ function factsOf({ cell, device }: Props, life?: DeviceLife): (Fact | false | un
   const { sign, text } = STATES[stateOf(device, cell)];
   const parameters = Object.entries(life?.params ?? {})
     .sort()
-    .map(([name, value]) => `${name} ${plain(value)}`);
+    .map(([name, value]) =>
+      name === "tau" ? `τ ${engineering(value, "h")}` : `${name} ${plain(value)}`,
+    );
   return [
     {
       label: "State",

@@ -57,8 +57,8 @@ function Chamber({ chamber, lab }: { chamber: LabChamber; lab: Lab }) {
   const { name, actual, setting, running, tripped, readTime } = chamber;
   const age = (millis(lab.currentTime) ?? NaN) - (millis(readTime) ?? NaN);
   const reading = (label: string, key: "tempC" | "rhPct", unit: string) => ({
-    label,
-    value: fixed(actual?.[key], unit),
+    label: running ? label : `${label}, when last read`,
+    value: <span class={running ? undefined : "aside"}>{fixed(actual?.[key], unit)}</span>,
     detail: setting?.[key] === undefined ? "not set" : `set to ${fixed(setting[key], unit)}`,
   });
   return (

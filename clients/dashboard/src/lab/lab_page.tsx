@@ -34,6 +34,7 @@ export function LabPage({ alarms }: { alarms?: Alarm[] }) {
             </p>
           </header>
           {alarms && alarms.length > 0 && <Alarms alarms={alarms} />}
+          <RunList runs={runs} />
           {lab.instruments.length > 0 ? (
             <>
               <Chambers lab={lab} />
@@ -47,7 +48,7 @@ export function LabPage({ alarms }: { alarms?: Alarm[] }) {
               </p>
             </Notice>
           )}
-          <RunList runs={runs} />
+
           {lab.instruments.length > 0 && <Instruments instruments={lab.instruments} />}
           {stations.length > 0 && <Stations stations={stations} />}
         </>

@@ -20,7 +20,7 @@ export function RunList({ runs }: { runs: Run[] }) {
       ) : (
         <Table
           rows={[...runs].reverse().sort((a, b) => over(a) - over(b))}
-          pageSize={10}
+          pageSize={6}
           columns={[
             { title: "Run", cell: ({ id }) => <a href={links.run(id)}>{id}</a> },
             {

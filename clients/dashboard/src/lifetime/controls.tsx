@@ -2,7 +2,7 @@ import { Distribution } from "agelab/v1/plan_pb";
 import type { Run } from "agelab/v1/run_pb";
 
 import { plain, word } from "../format";
-import { setParams, useChoice, useRoute } from "../location";
+import { setParams, useChoice, useParam, useRoute } from "../location";
 import { quantityTitle } from "../model/quantities";
 import { Field, Select } from "../ui/controls";
 import { Panel } from "../ui/panel";
@@ -26,6 +26,7 @@ export function Controls({ run }: { run: Run }) {
   const plannedDist = word(Distribution, analysis?.distribution || Distribution.LOGNORMAL);
   const [dist, setDist] = useChoice<string>("dist", DISTRIBUTIONS, plannedDist);
   const [path, setPath] = useChoice<string>("path", PATHS, "");
+  const [mixed, setMixed] = useParam("mixed");
   const threshold = failure[0]?.threshold;
 
   const number = (param: string, label: string, usual?: number) => (
@@ -70,6 +71,12 @@ export function Controls({ run }: { run: Run }) {
           choices={DISTRIBUTIONS}
           value={dist}
           onChange={setDist}
+        />
+        <Select<string>
+          label="Mixed effects (--mixed)"
+          choices={{ "": "As planned", yes: "Also fit them" }}
+          value={mixed}
+          onChange={setMixed}
         />
         {number("confidence_pct", "Confidence (%)", 95)}
       </fieldset>

@@ -52,6 +52,7 @@ export const QUESTION_PARAMS = [
   "path",
   "limit_pct",
   "confidence_pct",
+  "mixed",
 ];
 
 /** The fields that bear on this run. */
@@ -80,6 +81,7 @@ export function lifetimeRequest(run: Run, params: URLSearchParams) {
     analysis: {
       distribution: enumValue(Distribution, params.get("dist")),
       path: path ?? (needsPath ? Path.AUTO : undefined),
+      mixedEffects: params.get("mixed") === "yes" ? true : undefined,
     },
     criterion:
       limit === undefined

@@ -87,7 +87,7 @@ function NoFit({ lifetime }: { lifetime: Lifetime }) {
 }
 
 export function Summary({ lifetime }: { lifetime: Lifetime }) {
-  const { life, useJunctionTempC: junction, observedMedianHours: observed } = lifetime;
+  const { life, mixed, useJunctionTempC: junction, observedMedianHours: observed } = lifetime;
   const confidence = confidenceText(lifetime);
   const sum = (key: "devices" | "observed" | "extrapolated") =>
     lifetime.cells.reduce((total, cell) => total + cell[key], 0n);
@@ -121,6 +121,13 @@ export function Summary({ lifetime }: { lifetime: Lifetime }) {
           `Without extrapolating, the median is ${engineering(observed.value, "h")} (${limits(observed.limits, "h")}). `}
         {capitalised(lifetime.method)}
       </p>
+      {mixed && (
+        <p>
+          <b>With mixed effects,</b> which allow for the noise of the readings, the median is{" "}
+          {engineering(mixed.medianHours, "h")} ({limits(mixed.medianLimits, "h")}).
+        </p>
+      )}
+      {lifetime.noMixedReason && <p>No mixed-effects fit: {lifetime.noMixedReason}</p>}
       <Warnings texts={lifetime.warnings.map(capitalised)} />
     </Panel>
   );

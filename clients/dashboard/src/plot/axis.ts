@@ -26,6 +26,15 @@ function dateLabels(ticks: number[]): string[] {
   return ticks.map((tick) => localTime(tick).slice(from, to));
 }
 
+/** With the same number of decimals each. */
+function aligned(labels: string[]): string[] {
+  if (labels.some((label) => label.includes("×"))) return labels;
+  const parts = labels.map((label) => label.split("."));
+  const decimals = Math.max(0, ...parts.map(([, fraction = ""]) => fraction.length));
+  if (decimals === 0) return labels;
+  return parts.map(([whole = "", fraction = ""]) => `${whole}.${fraction.padEnd(decimals, "0")}`);
+}
+
 /** The ticks and the title of an axis that shows a range. */
 export function rulerOf({ title, unit, scale }: Axis, range: Range, wanted: number): Ruler {
   const ticks = scale.ticks(scale.inverse(range[0]), scale.inverse(range[1]), wanted);
@@ -42,10 +51,7 @@ export function rulerOf({ title, unit, scale }: Axis, range: Range, wanted: numb
     return ruler(unit, ticks.map(label));
   }
   const multiple = multipleFor(Math.max(0, ...ticks.map(Math.abs)), unit);
-  return ruler(
-    multiple.unit,
-    ticks.map((tick) => plain(tick / multiple.factor, 8)),
-  );
+  return ruler(multiple.unit, aligned(ticks.map((tick) => plain(tick / multiple.factor, 8))));
 }
 
 /** One value, with its unit. */

@@ -24,7 +24,7 @@ export interface Trace {
   link?: string;
 }
 
-/** A shaded polygon. It does not widen the view. */
+/** A shaded polygon. It widens the view only so far, since a band may have no end. */
 export interface Area {
   color: string;
   x: number[];
@@ -61,17 +61,23 @@ export interface View {
   y: Range;
 }
 
-export function wholeView({ traces, rules = [], ...axes }: Figure): View {
+export function wholeView({ traces, rules = [], areas = [], ...axes }: Figure): View {
   const placed = traces.map(({ x, y }) => {
     const has = (_: number, i: number) =>
       Number.isFinite(axes.x.scale.forward(x[i] ?? NaN) + axes.y.scale.forward(y[i] ?? NaN));
     return x.every(has) ? { x, y } : { x: x.filter(has), y: y.filter(has) };
   });
-  const range = (axis: "x" | "y") =>
-    rangeOf(axes[axis], [
+  const range = (axis: "x" | "y") => {
+    const needed = [
       ...placed.map((trace) => trace[axis]),
       rules.filter((rule) => rule.axis === axis).map((rule) => rule.at),
-    ]);
+    ];
+    const [low, high] = rangeOf(axes[axis], needed);
+    const near = (value: number) =>
+      Math.abs(axes[axis].scale.forward(value) - (low + high) / 2) < 1.2 * (high - low);
+    const shaded = areas.map((area) => area[axis].filter(near));
+    return rangeOf(axes[axis], [...needed, ...shaded]);
+  };
   return { x: range("x"), y: range("y") };
 }
 

@@ -24,6 +24,8 @@ export function paint(surface: Surface, figure: Figure, view: View): void {
   const py = (value?: number) => height * project.y(value);
   const crowded = figure.traces.filter((trace) => trace.kind === "line").length > CROWD;
 
+  const kinds = [...new Set(figure.stretches?.map((one) => one.color))];
+
   function shade(variable: string, outline: () => void): void {
     context.globalAlpha = 0.14;
     context.fillStyle = color(variable);
@@ -89,8 +91,14 @@ export function paint(surface: Surface, figure: Figure, view: View): void {
     shade(variable, () => context.rect(px(from), 0, Math.max(4, px(to) - px(from)), height));
     context.globalAlpha = 1;
     context.fillRect(px(from), 0, Math.max(4, px(to) - px(from)), 3);
-    context.textAlign = px(from) > width - 60 ? "right" : "left";
-    context.fillText(label, px(from), 14);
+    // Each kind has its own row, half way down, where a chamber's trace seldom is.
+    const toTheLeft = px(from) > width - 60;
+    context.textAlign = toTheLeft ? "right" : "left";
+    context.fillText(
+      label,
+      px(from) + (toTheLeft ? -3 : 6),
+      height / 2 + 13 * kinds.indexOf(variable),
+    );
   }
 
   context.font = PLOT_FONT;

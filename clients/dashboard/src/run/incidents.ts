@@ -53,7 +53,9 @@ export function incidentsOf({ run, chamber, events, alarms, readTimes }: History
     } else if (event.kind === EventKind.SUSPENDED) {
       incidents.push({ kind: "outage", from: at, to: readTimes.find((time) => time > at) ?? last });
     } else if (event.kind === EventKind.PAUSED) {
-      const end = events.find((e) => e.sequence > event.sequence && e.kind === EventKind.RESUMED);
+      const end = events.find(
+        (e) => e.sequence > event.sequence && e.kind === EventKind.RESUMED && !e.cell,
+      );
       incidents.push({ kind: "pause", from: at, to: millis(end?.eventTime) ?? last });
     }
   }

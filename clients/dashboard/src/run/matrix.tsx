@@ -9,10 +9,18 @@ import { Table } from "../ui/table";
 const isActive = ({ progress }: Cell) =>
   progress?.admitted && progress.phase !== Phase.DONE && progress.phase !== Phase.CANCELLED;
 
+/** In other phases, the last reading of the chamber may be long out of date. */
+const WATCHED: (Phase | undefined)[] = [
+  Phase.SETTLING,
+  Phase.READING,
+  Phase.STRESSING,
+  Phase.COOLING,
+];
+
 function climateText(cell: Cell): string {
   const { chamberTempC, chamberRhPct } = cell.progress ?? {};
   const humid = cell.condition?.rhPct !== undefined && chamberRhPct !== undefined;
-  const live = isActive(cell) && chamberTempC !== undefined;
+  const live = WATCHED.includes(cell.progress?.phase) && chamberTempC !== undefined;
   return joined([
     cell.chamber,
     live && fixed(chamberTempC, "°C"),
