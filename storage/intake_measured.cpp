@@ -89,7 +89,7 @@ void Intake::Add(const v1::Measured& measured, std::int64_t arrival) {
       throw files::Refusal(fmt::format("the rack records {} in a driven run; name it otherwise",
                                        files::Quoted(column.quantity().name())));
     }
-    transaction_.monitors_.Append(run_, arrival, block,
+    transaction_.monitors_.Append(run_, arrival, block, Sender::kOther,
                                   [&](const std::string& serial) { return HomeOf(serial).device; });
   }
 }

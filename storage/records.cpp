@@ -45,7 +45,7 @@ std::optional<std::int64_t> FindDevice(Database& database, std::int64_t run,
 }
 
 std::int64_t DeclareQuantity(Database& database, std::int64_t run, Kind kind,
-                             const v1::Quantity& quantity) {
+                             const v1::Quantity& quantity, Sender sender) {
   const bool monitor = kind == Kind::kMonitor;
   if (Rows known = database.Query(
           "SELECT id, unit FROM quantities WHERE run_id = ? AND monitor = ? AND name = ?", run,
@@ -58,7 +58,8 @@ std::int64_t DeclareQuantity(Database& database, std::int64_t run, Kind kind,
         "the run has {} in {}, not in {}; convert it, or name it otherwise",
         files::Quoted(quantity.name()), files::Quoted(unit), files::Quoted(quantity.unit())));
   }
-  if (database.Integer("SELECT count(*) FROM quantities WHERE run_id = ? AND monitor = ?", run,
+  if (sender != Sender::kRack &&
+      database.Integer("SELECT count(*) FROM quantities WHERE run_id = ? AND monitor = ?", run,
                        monitor) >= files::kMaxQuantities) {
     throw files::Refusal(fmt::format("a run has at most {} quantities", files::kMaxQuantities));
   }

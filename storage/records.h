@@ -16,9 +16,12 @@ std::optional<std::int64_t> FindCell(Database& database, std::int64_t run, const
 std::optional<std::int64_t> FindDevice(Database& database, std::int64_t run,
                                        const std::string& serial);
 
+// Limits are for what is sent: the rack's own must be stored, however much stations have added.
+enum class Sender : std::uint8_t { kRack, kOther };
+
 // Returns its key, and adds it if it is new. Throws files::Refusal if it had another unit.
 std::int64_t DeclareQuantity(Database& database, std::int64_t run, Kind kind,
-                             const v1::Quantity& quantity);
+                             const v1::Quantity& quantity, Sender sender = Sender::kOther);
 
 // Without its devices.
 std::int64_t InsertCell(Database& database, std::int64_t run, const v1::Cell& cell);

@@ -36,7 +36,7 @@ void Transaction::CreateRun(const v1::Run& run, const std::string& request_id,
                       one.model(), one.identity(), one.calibration_due());
   }
   for (const v1::Quantity& quantity : run.quantities()) {
-    DeclareQuantity(database_, key, Kind::kReadout, quantity);
+    DeclareQuantity(database_, key, Kind::kReadout, quantity, Sender::kRack);
   }
   for (const v1::Cell& cell : run.cells()) {
     const std::int64_t cell_key = InsertCell(database_, key, cell);
@@ -95,7 +95,7 @@ void Transaction::AddMeasurements(std::int64_t run, const RunChanges& changes) {
   if (changes.monitors.empty()) return;
   const std::int64_t arrival = monitors_.NextArrival();
   for (const v1::MonitorBlock& block : changes.monitors) {
-    monitors_.Append(run, arrival, block, device_key);
+    monitors_.Append(run, arrival, block, Sender::kRack, device_key);
   }
 }
 

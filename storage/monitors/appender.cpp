@@ -10,7 +10,6 @@
 #include "proto/files/text.h"
 #include "storage/monitors/fold.h"
 #include "storage/monitors/journal_block.h"
-#include "storage/records.h"
 #include "storage/rows.h"
 
 namespace agelab::storage {
@@ -38,7 +37,7 @@ std::int64_t MonitorAppender::NextArrival() {
 
 MonitorAppender::Place MonitorAppender::FindPlace(
     std::int64_t run, const std::string& quantities, const std::string& name, bool of_cell,
-    const std::function<std::int64_t(const std::string&)>& add_device) {
+    Sender sender, const std::function<std::int64_t(const std::string&)>& add_device) {
   std::optional<std::int64_t> device;
   std::optional<std::int64_t> cell;
   if (of_cell) {
@@ -52,7 +51,8 @@ MonitorAppender::Place MonitorAppender::FindPlace(
       "SELECT id FROM tracks WHERE device_id IS ? AND cell_id IS ? AND quantities = ?", device,
       cell, quantities);
   if (!track) {
-    if (database_.Integer("SELECT count(*) FROM tracks WHERE device_id IS ? AND cell_id IS ?",
+    if (sender != Sender::kRack &&
+        database_.Integer("SELECT count(*) FROM tracks WHERE device_id IS ? AND cell_id IS ?",
                           device, cell) >= kMaxTracksOfOne) {
       throw files::Refusal(fmt::format(
           "{} has had over {} different sets of monitor quantities; send the same ones each time, "
@@ -82,12 +82,13 @@ void MonitorAppender::NoteHours(const v1::MonitorBlock& block, const std::vector
 }
 
 void MonitorAppender::Append(std::int64_t run, std::int64_t arrival, const v1::MonitorBlock& block,
+                             Sender sender,
                              const std::function<std::int64_t(const std::string&)>& add_device) {
   if (block.time_micros().empty()) return;
   // Columns go in the order of their keys, so that the order in which they came makes no track.
   Keys keys;
   for (const v1::Column& column : block.columns()) {
-    keys.push_back(DeclareQuantity(database_, run, Kind::kMonitor, column.quantity()));
+    keys.push_back(DeclareQuantity(database_, run, Kind::kMonitor, column.quantity(), sender));
   }
   std::vector<int> order(keys.size());
   std::iota(order.begin(), order.end(), 0);
@@ -103,7 +104,8 @@ void MonitorAppender::Append(std::int64_t run, std::int64_t arrival, const v1::M
   for (const std::string& name : of_cells ? block.cells() : block.devices()) {
     auto place = known.find(name);
     if (place == known.end()) {
-      place = known.emplace(name, FindPlace(run, quantities, name, of_cells, add_device)).first;
+      place =
+          known.emplace(name, FindPlace(run, quantities, name, of_cells, sender, add_device)).first;
       ++remembered_;
     }
     tracks.push_back(places.emplace_back(place->second).track);

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "agelab/v1/monitor.pb.h"
-#include "storage/sqlite.h"
+#include "storage/records.h"
 
 namespace agelab::storage {
 
@@ -22,7 +22,7 @@ class MonitorAppender {
 
   // The block has passed files::CheckMeasured, and its cells exist. A device that is new to the run
   // is handed to `add_device`, which returns its key. Throws files::Refusal.
-  void Append(std::int64_t run, std::int64_t arrival, const v1::MonitorBlock& block,
+  void Append(std::int64_t run, std::int64_t arrival, const v1::MonitorBlock& block, Sender sender,
               const std::function<std::int64_t(const std::string&)>& add_device);
 
   // What it remembers may no longer be so: after a rollback, or when a device has changed cells.
@@ -35,7 +35,8 @@ class MonitorAppender {
   };
 
   Place FindPlace(std::int64_t run, const std::string& quantities, const std::string& name,
-                  bool of_cell, const std::function<std::int64_t(const std::string&)>& add_device);
+                  bool of_cell, Sender sender,
+                  const std::function<std::int64_t(const std::string&)>& add_device);
   void NoteHours(const v1::MonitorBlock& block, const std::vector<Place>& places);
 
   Database& database_;

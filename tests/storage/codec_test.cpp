@@ -3,6 +3,7 @@
 #include <random>
 
 #include <fmt/core.h>
+#include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
 #include "storage/codec/chunk.h"

@@ -194,6 +194,18 @@ def test_a_station_adds_to_what_the_rack_reads_but_cannot_pass_for_it(stressing)
     assert daemon.sql("SELECT readout, round(stress_hours) FROM v_readings WHERE station = 'bench'") == [(2, 100)]
 
 
+def test_a_station_at_its_limits_does_not_stop_the_racks_own_records(start_lab):
+    _, daemon = start_lab()
+    daemon.submit(AT_A_STATION)
+    blocks = [block("hot-1", [1], quantity={"name": f"q{number}"}) for number in range(101)]
+    assert "over 100 different sets" in failure(lambda: daemon.ingest(1, "trial", monitors=blocks))[1]
+    daemon.ingest(1, "trial", monitors=blocks[:100])
+    until(lambda: daemon.progress("trial").get("task", {}).get("station"))
+    daemon.cli("confirm", "trial", "--force")
+    until(lambda: daemon.progress("trial")["stress_hours"] > 50)
+    assert stored_monitors(daemon, "trial", devices=["hot-1"], quantities=["stress_voltage"])
+
+
 def send_import(daemon, last=True, **measured):
     return daemon.call("IngestService.Import", {"run_id": "lot", "declaration": HOT}, {"measured": measured, "last": last})
 
