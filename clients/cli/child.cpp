@@ -13,7 +13,9 @@
 
 namespace agelab::cli {
 
-Child::Child(const std::filesystem::path& program, std::vector<std::string> arguments) {
+Child::Child(const std::filesystem::path& program, std::vector<std::string> arguments,
+             int more_lines)
+    : lines_(1 + more_lines) {
   if (!std::filesystem::exists(program)) throw std::runtime_error(program.string() + " is missing");
   arguments.insert(arguments.begin(), program);
   std::vector<char*> argv(arguments.size() + 1);
@@ -29,17 +31,23 @@ Child::Child(const std::filesystem::path& program, std::vector<std::string> argu
     _exit(1);
   }
   close(pipe[1]);
-  for (char c = 0; read(pipe[0], &c, 1) == 1 && c != '\n';) ready_line_ += c;
+  for (std::string& line : lines_) {
+    for (char c = 0; read(pipe[0], &c, 1) == 1 && c != '\n';) line += c;
+  }
   close(pipe[0]);
-  if (!ready_line_.empty()) return;
+  if (!lines_.back().empty()) return;
   Stop();
   throw std::runtime_error(program.filename().string() + " did not start");
 }
 
 bool Child::Stop() {
+  if (pid_ > 0) kill(pid_, SIGTERM);
+  return Wait();
+}
+
+bool Child::Wait() {
   const pid_t pid = std::exchange(pid_, 0);
   if (pid <= 0) return false;
-  kill(pid, SIGTERM);
   int status = 0;
   while (waitpid(pid, &status, 0) < 0 && errno == EINTR) {
   }

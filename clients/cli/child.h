@@ -17,21 +17,23 @@ inline std::filesystem::path ProgramDirectory() {
 // standard error, and does not outlive us.
 class Child {
  public:
-  // Waits for that line. Throws if the program ends instead.
-  Child(const std::filesystem::path& program, std::vector<std::string> arguments);
+  // Waits for that line, and for so many more. Throws if the program ends instead.
+  Child(const std::filesystem::path& program, std::vector<std::string> arguments,
+        int more_lines = 0);
   Child(const Child&) = delete;
   Child& operator=(const Child&) = delete;
   ~Child() { Stop(); }
 
-  [[nodiscard]] const std::string& ready_line() const { return ready_line_; }
+  [[nodiscard]] const std::string& ready_line(int index = 0) const { return lines_.at(index); }
   [[nodiscard]] pid_t pid() const { return pid_; }
 
-  // Waits for its end. Returns whether that was a clean one.
+  // Both wait for its end, and return whether that was a clean one.
   bool Stop();
+  bool Wait();
 
  private:
   pid_t pid_ = 0;
-  std::string ready_line_;
+  std::vector<std::string> lines_;
 };
 
 }  // namespace agelab::cli

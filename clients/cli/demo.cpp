@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 #include <google/protobuf/util/json_util.h>
 #include <nlohmann/json.hpp>
+#include <unistd.h>
 
 #include "clients/cli/child.h"
 #include "clients/cli/commands.h"
@@ -63,14 +64,53 @@ fs::path RackFile(const std::string& given, const fs::path& study) {
   return !fs::exists(given) && fs::exists(study / given) ? study / given : fs::path(given);
 }
 
-// Stopping the daemon ends the watch, and then everything is tidied up in the ordinary way.
-void StopOnSignal(const Child& daemon) {
-  static std::atomic<pid_t> target;
-  target = daemon.pid();
-  for (const int number : {SIGINT, SIGTERM}) {
-    static_cast<void>(std::signal(number, [](int) { kill(target, SIGTERM); }));
+// A simulator, and a daemon on its twin rack.
+class DemoLab {
+ public:
+  DemoLab(const Arguments& arguments, const fs::path& study, const ScratchDirectory& scratch,
+          const std::string& http)
+      : simulator_(ProgramDirectory() / "agelab-sim",
+                   {"--rack", RackFile(arguments.rack, study), "--physics", study / "physics.yaml",
+                    "--twin", scratch / "twin.yaml", "--ledger", scratch / "ledger.json", "--seed",
+                    std::to_string(arguments.seed)}),
+        daemon_(ProgramDirectory() / "agelabd",
+                {"--data", arguments.data.empty() ? (scratch / "data").string() : arguments.data,
+                 "--rack", scratch / "twin.yaml", "--listen", "127.0.0.1:0", "--http", http,
+                 "--log-level", "error"},
+                http == "off" ? 0 : 1) {
+    // Stopping the daemon ends whatever waits on it, and then all is tidied up in the ordinary way.
+    static std::atomic<pid_t> target;
+    target = daemon_.pid();
+    OnSignals([](int) { kill(target, SIGTERM); });
   }
-}
+  DemoLab(const DemoLab&) = delete;
+  DemoLab& operator=(const DemoLab&) = delete;
+  ~DemoLab() { OnSignals(SIG_DFL); }
+
+  [[nodiscard]] std::string GrpcAddress() const { return LastWord(daemon_.ready_line()); }
+  // Needs HTTP not to be off.
+  [[nodiscard]] std::string Url() const { return LastWord(daemon_.ready_line(1)); }
+
+  // Both throw unless the programs end cleanly.
+  void Stop() { Require(daemon_.Stop()); }
+  void AwaitSignal() { Require(daemon_.Wait()); }
+
+ private:
+  static void OnSignals(void (*handler)(int)) {
+    for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, handler));
+  }
+
+  static std::string LastWord(const std::string& line) { return line.substr(line.rfind(' ') + 1); }
+
+  void Require(bool daemon_ended_cleanly) {
+    OnSignals(SIG_DFL);
+    if (daemon_ended_cleanly && simulator_.Stop()) return;
+    throw std::runtime_error("the demo did not end cleanly");
+  }
+
+  Child simulator_;
+  Child daemon_;
+};
 
 std::string FreeName(Daemon& daemon, const std::string& study) {
   const v1::ListRunsResponse all = daemon.AllRuns();
@@ -85,22 +125,18 @@ struct Outcome {
   v1::Run run;
   v1::Lifetime lifetime;
   v1::Ledger ledger;
+  std::string dashboard;  // Its URL, if it had one.
 };
 
-Outcome RunStudy(const Arguments& arguments, const fs::path& study) {
-  const ScratchDirectory scratch;
-  Child simulator(ProgramDirectory() / "agelab-sim",
-                  {"--rack", RackFile(arguments.rack, study), "--physics", study / "physics.yaml",
-                   "--twin", scratch / "twin.yaml", "--ledger", scratch / "ledger.json", "--seed",
-                   std::to_string(arguments.seed)});
-  Child server(
-      ProgramDirectory() / "agelabd",
-      {"--data", arguments.data.empty() ? (scratch / "data").string() : arguments.data, "--rack",
-       scratch / "twin.yaml", "--listen", "127.0.0.1:0", "--log-level", "error"});
-  StopOnSignal(server);
-  Daemon daemon(server.ready_line().substr(server.ready_line().rfind(' ') + 1));
-
+Outcome RunStudy(const Arguments& arguments, const fs::path& study,
+                 const ScratchDirectory& scratch) {
+  DemoLab lab(arguments, study, scratch, arguments.http.empty() ? "127.0.0.1:0" : arguments.http);
+  Daemon daemon(lab.GrpcAddress());
   Outcome outcome;
+  if (arguments.http != "off") {
+    outcome.dashboard = lab.Url();
+    fmt::print(stderr, "The dashboard is at {}\n", outcome.dashboard);
+  }
   try {
     v1::CreateRunRequest request;
     std::vector<std::string> warnings;
@@ -113,8 +149,7 @@ Outcome RunStudy(const Arguments& arguments, const fs::path& study) {
   } catch (const Unreachable&) {
     throw std::runtime_error("the demo was stopped before its end");
   }
-  for (const int number : {SIGINT, SIGTERM}) static_cast<void>(std::signal(number, SIG_DFL));
-  if (!server.Stop() || !simulator.Stop()) throw std::runtime_error("the demo did not end cleanly");
+  lab.Stop();
   const std::string ledger =
       files::ReadTextFile(scratch / "ledger.json", std::size_t{1} << 30U).text;
   if (!google::protobuf::util::JsonStringToMessage(ledger, &outcome.ledger).ok()) {
@@ -141,12 +176,8 @@ void PrintAsJson(const Outcome& outcome, const Truth& truth, double stress_error
                  {"truth", known}});
 }
 
-}  // namespace
-
-void Demo(const Arguments& arguments) {
-  const fs::path study = StudyDirectory(arguments.study);
-  const Outcome outcome = RunStudy(arguments, study);
-  const auto& [run, lifetime, ledger] = outcome;
+void PrintOutcome(const Arguments& arguments, const fs::path& study, const Outcome& outcome) {
+  const auto& [run, lifetime, ledger, dashboard] = outcome;
   const Truth truth =
       TruthOf(simulator::LoadPhysics(study / "physics.yaml"), ledger, run, lifetime);
   const double stress_error = WorstStressError(ledger, run);
@@ -173,6 +204,31 @@ void Demo(const Arguments& arguments) {
     }
   }
   for (const std::string& warning : lifetime.warnings()) Warn(warning);
+}
+
+// A simulator tells what really happened only as it stops, so this is a second one, with an empty
+// rack. An open page finds the daemon again at the same address.
+void KeepDashboardUp(const Arguments& arguments, const fs::path& study,
+                     const ScratchDirectory& scratch, const Outcome& outcome) {
+  const std::string_view url = outcome.dashboard;
+  DemoLab lab(arguments, study, scratch, std::string(files::Split(url, '/').at(2)));
+  fmt::print(stderr,
+             "\nThe dashboard stays at {} until Ctrl-C. Meanwhile, try:\n"
+             "  {} --server {} report {}\n",
+             url, (ProgramDirectory() / "agelab").string(), lab.GrpcAddress(), outcome.run.id());
+  lab.AwaitSignal();
+}
+
+}  // namespace
+
+void Demo(const Arguments& arguments) {
+  const fs::path study = StudyDirectory(arguments.study);
+  const ScratchDirectory scratch;
+  const Outcome outcome = RunStudy(arguments, study, scratch);
+  PrintOutcome(arguments, study, outcome);
+  if (!arguments.exit && !outcome.dashboard.empty() && isatty(STDOUT_FILENO) != 0) {
+    KeepDashboardUp(arguments, study, scratch, outcome);
+  }
 }
 
 }  // namespace agelab::cli
