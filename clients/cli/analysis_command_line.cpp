@@ -80,17 +80,21 @@ void CommandTree::AddLifetimes(CLI::App& fit) {
   CLI::App& paths = Add(fit, "degradation", Lifetime, "Fit each device's path, and then life",
                         "fit degradation light.csv --path exponential --threshold 70%");
   AddTable(paths, kLongTableHelp);
-  for (CLI::App* command : {&stored, &paths}) {
+  CLI::App& report = AddOnRun("report", Report, "Write a report of a run, as one HTML file",
+                              "report ired --output ired.html");
+  report.add_option("--output", given_.output, "By default RUN-report.html; - is standard output");
+  for (CLI::App* command : {&stored, &paths, &report}) {
     AddPathOptions(*command, command == &paths);
     command->add_flag("--mixed", given_.analysis.mixed,
                       "Also fit all paths at once, for limits that allow for their noise");
   }
-  for (CLI::App* command : {&stored, &life, &paths}) {
+  for (CLI::App* command : {&stored, &life, &paths, &report}) {
     AddModelOptions(*command);
     if (command != &paths) {
       command->add_option("--censor", given_.analysis.censored_modes, "A failure mode not to count")
           ->allow_extra_args(false);
     }
+    if (command == &report) continue;
     AddQuestions(*command);
     AddSelection(*command);
   }

@@ -191,27 +191,34 @@ std::string IntervalHeading(double confidence) {
   return fmt::format("{:g}% interval", 100 * confidence);
 }
 
+std::vector<std::string> BoundRow(const v1::LifeBound& bound) {
+  const std::string where = Describe(bound.condition());
+  return {bound.at_use() ? "use" : (where.empty() ? "the test" : where),
+          std::to_string(bound.units()),
+          std::to_string(bound.failures()),
+          bound.has_hours() ? fmt::format("{:.4g} %", 100 * bound.reliability_lower()) : "",
+          bound.has_hours() ? Rounded(bound.hours()) : "",
+          bound.has_median_lower_hours() ? Rounded(bound.median_lower_hours()) : "",
+          bound.has_fit_upper() ? Rounded(bound.fit_upper()) : ""};
+}
+
+std::string BoundsPremise(const v1::Lifetime& lifetime) {
+  const v1::LifeBound& first = lifetime.bounds(0);
+  return fmt::format("The share that lasts holds for any distribution; the rest supposes {}.{}",
+                     first.shape() == 1 ? "a constant failure rate, and so no wear-out"
+                                        : fmt::format("a Weibull shape of {:g}", first.shape()),
+                     first.at_use() ? "" : " Under milder stress, life is at least as long.");
+}
+
 void PrintBounds(const v1::Lifetime& lifetime) {
   if (lifetime.bounds().empty()) return;
   TextTable table(
       {"at", ">units", ">failed", ">at least", "last, h", ">median over, h", ">FIT under"});
-  for (const v1::LifeBound& bound : lifetime.bounds()) {
-    const std::string where = Describe(bound.condition());
-    table.Add({bound.at_use() ? "use" : (where.empty() ? "the test" : where),
-               std::to_string(bound.units()), std::to_string(bound.failures()),
-               bound.has_hours() ? fmt::format("{:.4g} %", 100 * bound.reliability_lower()) : "",
-               bound.has_hours() ? Rounded(bound.hours()) : "",
-               bound.has_median_lower_hours() ? Rounded(bound.median_lower_hours()) : "",
-               bound.has_fit_upper() ? Rounded(bound.fit_upper()) : ""});
-  }
+  for (const v1::LifeBound& bound : lifetime.bounds()) table.Add(BoundRow(bound));
   const v1::LifeBound& first = lifetime.bounds(0);
   fmt::print("What can be said without a fit, with {:g}% confidence:\n{}", 100 * first.confidence(),
              table.ToString());
-  PrintProse(stdout,
-             fmt::format("The share that lasts holds for any distribution; the rest supposes {}.{}",
-                         first.shape() == 1 ? "a constant failure rate, and so no wear-out"
-                                            : fmt::format("a Weibull shape of {:g}", first.shape()),
-                         first.at_use() ? "" : " Under milder stress, life is at least as long."));
+  PrintProse(stdout, BoundsPremise(lifetime));
   if (!lifetime.has_effect_bound()) return;
   const v1::EffectBound& effect = lifetime.effect_bound();
   PrintProse(stdout, fmt::format("By the model, the survivors at milder levels put {} above {}{}.",

@@ -14,6 +14,11 @@ std::string Decimals(double value);
 // "95% interval"
 std::string IntervalHeading(double confidence);
 
+// Where, units, failed, the share that lasts, for how long, the least median, and the most FIT.
+std::vector<std::string> BoundRow(const v1::LifeBound& bound);
+// What the bounds suppose. There must be one.
+std::string BoundsPremise(const v1::Lifetime& lifetime);
+
 void PrintBounds(const v1::Lifetime& lifetime);
 void PrintAges(const google::protobuf::RepeatedPtrField<v1::LifeAtAge>& ages,
                const std::string& interval);

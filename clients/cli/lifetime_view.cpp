@@ -57,15 +57,6 @@ void PrintCellLives(const v1::Lifetime& lifetime, const Truth& truth) {
   fmt::print("{}\n", table.ToString());
 }
 
-std::string DescribeUse(const v1::Lifetime& lifetime) {
-  const v1::UseCondition& use = lifetime.use();
-  v1::Condition shown = lifetime.life().use();
-  if (shown.has_temp_c()) shown.set_temp_c(use.temp_c());
-  if (!lifetime.has_use_junction_temp_c()) return Describe(shown);
-  shown.set_current_a(use.current_a());
-  return fmt::format("{} (junction {:.1f} °C)", Describe(shown), lifetime.use_junction_temp_c());
-}
-
 // The parameters and lives of a LifeFit or a MixedFit.
 class FitTable {
  public:
@@ -84,18 +75,7 @@ class FitTable {
 
   template <typename Fit>
   void AddCoefficients(const Fit& fit) {
-    static constexpr std::array<std::pair<const char*, const char*>, 9> kLabels = {{
-        {"ea_ev", "activation energy, eV"},
-        {"n_temp", "temperature exponent"},
-        {"n_current", "current exponent"},
-        {"n_rh", "humidity exponent"},
-        {"n_voltage", "voltage exponent"},
-        {"c_temp", "fall of ln(life) per K"},
-        {"c_current", "fall of ln(life) per A"},
-        {"c_rh", "fall of ln(life) per %RH"},
-        {"c_voltage", "fall of ln(life) per V"},
-    }};
-    for (const auto& [key, label] : kLabels) AddParameter(fit, key, label);
+    for (const auto& [key, label] : kCoefficientLabels) AddParameter(fit, key, label);
   }
 
   template <typename Fit>
@@ -153,10 +133,7 @@ void PrintFit(const v1::Lifetime& lifetime, const std::string& use, const Truth&
   if (fit.has_median_hours()) {
     fmt::print("Lives are at {}.\n", use.empty() ? "the condition of the test" : use);
   }
-  constexpr std::array kMethods = {"", "by profile likelihood, adjusted for the number of failures",
-                                   "by plain profile likelihood", "Wald's"};
-  fmt::print("Intervals are {}.\n",
-             kMethods.at(v1::LimitMethod_IsValid(fit.limit_method()) ? fit.limit_method() : 0));
+  fmt::print("Intervals are {}.\n", LimitsMethod(fit));
 }
 
 void PrintMixedFit(const v1::Lifetime& lifetime, const Truth& truth) {
@@ -178,6 +155,21 @@ void PrintMixedFit(const v1::Lifetime& lifetime, const Truth& truth) {
 }
 
 }  // namespace
+
+std::string DescribeUse(const v1::Lifetime& lifetime) {
+  const v1::UseCondition& use = lifetime.use();
+  v1::Condition shown = lifetime.life().use();
+  if (shown.has_temp_c()) shown.set_temp_c(use.temp_c());
+  if (!lifetime.has_use_junction_temp_c()) return Describe(shown);
+  shown.set_current_a(use.current_a());
+  return fmt::format("{} (junction {:.1f} °C)", Describe(shown), lifetime.use_junction_temp_c());
+}
+
+std::string LimitsMethod(const v1::LifeFit& fit) {
+  constexpr std::array kMethods = {"", "by profile likelihood, adjusted for the number of failures",
+                                   "by plain profile likelihood", "Wald's"};
+  return kMethods.at(v1::LimitMethod_IsValid(fit.limit_method()) ? fit.limit_method() : 0);
+}
 
 void PrintLifeTable(const v1::Lifetime& lifetime) {
   const v1::LifeFit& fit = lifetime.life();
