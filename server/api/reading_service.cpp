@@ -79,6 +79,7 @@ class ReadingService final : public v1::ReadingService::Service {
       const storage::Page page = PageOf(*request, 50, 100);
       v1::Filter filter = request->filter();
       filter.clear_quantities();
+      const Seats::Seat seat = scans_.Await();
       storage::Reader reader = store_.Read();
       std::size_t bytes = 0;
       EachSweep(
@@ -167,6 +168,7 @@ class ReadingService final : public v1::ReadingService::Service {
  private:
   v1::ListReadingsResponse Readings(const v1::ListReadingsRequest& request) {
     const storage::Page page = PageOf(request, 1000, kMostReadings);
+    const Seats::Seat seat = scans_.Await();
     storage::Reader reader = store_.Read();
     std::vector<v1::Reading> readings;
     EachReading(reader.database(),

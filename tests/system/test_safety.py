@@ -26,6 +26,7 @@ def test_an_interlock_latches_until_it_is_acknowledged(stressing, fault, target,
     daemon.kill()
     daemon.restart()
     assert daemon.progress("trial")["problem"] == alarm["message"] and is_off(simulator)
+    assert daemon.cli("events", "trial").stdout.count("by an interlock: " + alarm["message"]) == 1
     assert daemon.json("acknowledge", alarm["id"], "--note", "mended")["acknowledge_note"] == "mended"
     assert daemon.wait_for_end("trial")["state"] == "RUN_STATE_COMPLETED"
 

@@ -65,9 +65,11 @@ v1::OperatorTask BenchChange(const v1::Cell& cell, const instruments::Board& ben
     AddMove(task, device.serial(), device.socket(), (socket++)->name);
   }
   const int out = task.moves_size() - back;
-  const std::string put_back = fmt::format("put {} back in {}", back, cell.chamber());
-  const std::string take_out = fmt::format("move {} to {} for a readout", out, bench.spec.name());
-  task.set_summary(fmt::format("of its devices, {}{}{}", back > 0 ? put_back : "",
+  const std::string put_back =
+      fmt::format("put {} of its devices back in {}", back, cell.chamber());
+  const std::string take_out = fmt::format("move {} {} to {} for a readout", out,
+                                           back > 0 ? "more" : "of its devices", bench.spec.name());
+  task.set_summary(fmt::format("{}{}{}", back > 0 ? put_back : "",
                                back > 0 && out > 0 ? ", and " : "", out > 0 ? take_out : ""));
   return task;
 }

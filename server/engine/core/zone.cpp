@@ -202,7 +202,7 @@ bool Zone::RetireOne(const Moment& now) {
   return true;
 }
 
-void Zone::Show(bool stopping) {
+void Zone::Show(bool stopping, const Moment& now) {
   for (CellMachine& cell : cells_) {
     const v1::CellProgress& progress = cell.progress();
     const v1::Alarm* interlock = InterlockOf(cell);
@@ -224,6 +224,9 @@ void Zone::Show(bool stopping) {
       phase = v1::PHASE_READING;
     }
     const std::string& problem = cell.held_since() ? cell.hold_reason() : cell.chore();
+    if (interlock != nullptr && progress.problem() != interlock->message()) {
+      cell.Log(v1::EVENT_KIND_HELD, "by an interlock: " + interlock->message(), now);
+    }
     cell.Show(phase, interlock != nullptr ? interlock->message() : problem, chamber_);
   }
 }
@@ -245,7 +248,7 @@ Step Zone::Next(const Surroundings& around, const Moment& now) {
 
     Step step = Decide(around, now);
     if (std::holds_alternative<Wait>(step) && RetireOne(now)) continue;
-    Show(around.stopping);
+    Show(around.stopping, now);
     return step;
   }
   chamber_.Steer({}, HUGE_VAL, now);

@@ -52,7 +52,7 @@ class Zone {
   std::optional<Step> Work(const Surroundings& around, const Moment& now);
   Step StartRound();
   bool RetireOne(const Moment& now);
-  void Show(bool stopping);
+  void Show(bool stopping, const Moment& now);
 
   const instruments::Rack& rack_;
   Journal& journal_;
