@@ -6,7 +6,8 @@ file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
 add_subdirectory(fuzz)
 agelab_program(agelab_tests EXCLUDE_FROM_ALL main.cpp ${unit_tests} ${fuzz_targets})
 target_link_libraries(agelab_tests PRIVATE
-  agelab_engine_core agelab_fits agelab_simulator agelab_storage GTest::gmock rapidcheck)
+  agelab_engine_core agelab_fits agelab_simulator agelab_storage agelab_tables
+  GTest::gmock rapidcheck PkgConfig::table_libraries PkgConfig::xxhash)
 add_library(failing_disk MODULE EXCLUDE_FROM_ALL system/failing_disk.cpp)
 agelab_configure(failing_disk)
 target_compile_options(failing_disk PRIVATE -fno-sanitize=all)
@@ -39,7 +40,7 @@ endforeach()
 agelab_pytest(interop "${CMAKE_CURRENT_SOURCE_DIR}/interop" -m "not portmapper")
 agelab_pytest(interop.portmapper "${CMAKE_CURRENT_SOURCE_DIR}/interop" -m portmapper)
 set_tests_properties(interop.portmapper PROPERTIES SKIP_REGULAR_EXPRESSION "needs port 111")
-# All of this file needs ../shared. Without it, CTest lists the test as not run.
-set_tests_properties(system.test_reference PROPERTIES SKIP_REGULAR_EXPRESSION "no reference data")
+# These need ../shared. Without it, CTest lists the tests as not run.
+set_tests_properties(system.test_lab_files system.test_reference PROPERTIES SKIP_REGULAR_EXPRESSION "no reference data")
 # The longest start first.
 set_tests_properties(system.test_recovery system.test_studies PROPERTIES COST 100)

@@ -82,6 +82,7 @@ void Grid::SplitAt(char delimiter) {
   delimiter_ = delimiter;
   const std::size_t lines = std::ranges::count(text_, '\n') + 1;
   cells_.reserve(std::min(kMaxTableCells, lines + std::ranges::count(text_, delimiter)));
+  rows_.reserve(std::min<std::size_t>(lines, 1U << 22U));
   int line = 1;
   for (std::size_t at = 0; at < text_.size(); ++line) {
     const int first_line = line;
@@ -93,7 +94,22 @@ void Grid::SplitAt(char delimiter) {
     } while (text_[at++] == delimiter && cells_.size() - row_start_ <= kMaxColumns);
     EndRow(first_line);
   }
-  unfinished_ = !text_.ends_with('\n') && rows() > 1 && width(rows() - 1) < width(rows() - 2);
+}
+
+bool Grid::IsUnfinished() const {
+  constexpr std::size_t kWitnesses = 5;
+  if (delimiter_ == 0 || text_.ends_with('\n') || rows() < 2) return false;
+  const std::size_t last = rows() - 1;
+  if (width(last) < width(last - 1)) return true;
+  const auto decimals = [&](std::size_t row) -> std::size_t {
+    const std::string_view text = At(row, width(last) - 1);
+    const std::size_t mark = text.find_last_of(".,");
+    return mark == kNpos || !StartsLikeNumber(text) ? 0 : text.size() - mark;
+  };
+  for (std::size_t back = 1; back <= kWitnesses; ++back) {
+    if (back > last || decimals(last - back) != decimals(last - 1)) return false;
+  }
+  return decimals(last) < decimals(last - 1);
 }
 
 std::size_t Grid::FieldEnd(std::size_t at) const {
@@ -123,7 +139,7 @@ std::string_view Grid::TakeField(std::size_t& at, int& line) {
   return Trim(text.substr(open + 1, end - open - 1));
 }
 
-void Grid::Put(int column, std::string_view text) {
+void Grid::Put(int column, std::string_view text, bool typed_number) {
   text = Trim(text);
   if (text.empty()) return;
   if (column >= kMaxColumns || row_start_ + column < cells_.size()) {
@@ -135,6 +151,8 @@ void Grid::Put(int column, std::string_view text) {
   cells_.resize(row_start_ + column);
   cells_.push_back(
       {static_cast<std::uint32_t>(text_.size()), static_cast<std::uint32_t>(text.size())});
+  typed_.resize(text_.size());
+  typed_.push_back(typed_number);
   text_ += text;
 }
 

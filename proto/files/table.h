@@ -24,7 +24,7 @@ class Grid {
   Grid(std::string text, std::string file);
 
   // From left to right.
-  void Put(int column, std::string_view text);
+  void Put(int column, std::string_view text, bool typed_number = false);
   void EndRow(int line);
 
   [[nodiscard]] const std::string& file() const { return file_; }
@@ -37,8 +37,16 @@ class Grid {
   // With empty cells at the end of the row, and without them.
   [[nodiscard]] int width(std::size_t row) const { return rows_[row].width; }
   [[nodiscard]] int size(std::size_t row) const { return rows_[row].size; }
-  // The text stops within its last row, as when its writer is still at work.
-  [[nodiscard]] bool unfinished() const { return unfinished_; }
+  // The text seems to stop within its last row, as when its writer is still at work: that has no
+  // line end, and fewer cells or decimals than the rows before it.
+  [[nodiscard]] bool IsUnfinished() const;
+
+  // Whether what At gave is a number to its worksheet, and so has a decimal point in any country.
+  [[nodiscard]] bool IsTypedNumber(std::string_view cell) const {
+    const auto start = reinterpret_cast<std::uintptr_t>(cell.data()) -
+                       reinterpret_cast<std::uintptr_t>(text_.data());
+    return start < typed_.size() && typed_[start];
+  }
 
   // Empty beyond the end of the row.
   [[nodiscard]] std::string_view At(std::size_t row, int column) const {
@@ -68,9 +76,9 @@ class Grid {
   std::string text_;
   std::vector<Span> cells_;
   std::vector<Row> rows_;
+  std::vector<bool> typed_;    // By place in text_.
   std::size_t row_start_ = 0;  // Of cells_, for the row that is being filled.
   char delimiter_ = 0;
-  bool unfinished_ = false;
 };
 
 struct Column {

@@ -7,7 +7,9 @@
 #include "instruments/transports/lines.h"
 #include "instruments/transports/rpc.h"
 #include "proto/files/text.h"
+#include "tests/fuzz/codec.h"
 #include "tests/fuzz/exchanges.h"
+#include "tests/fuzz/tables.h"
 #include "tests/support/wire_client.h"
 
 namespace agelab::fuzz {
@@ -115,6 +117,10 @@ std::map<std::string, Target> MakeTargets() {
        {ReadResource, Literally({kAtSocket, kAtAdapter, kAtUnit, "TCPIP0::[::1],9::gpib0,5::INSTR",
                                  "tcpip::localhost::hislip0,4880"})}},
       {"traces", {ReplayTrace, RecordTrace}},
+      {"chunk", ChunkTarget()},
+      {"table-text", TableTextTarget()},
+      {"table-formats", TableFormatsTarget()},
+      {"workbook", WorkbookTarget()},
       {"sim-portmapper",
        {PlayToPortmapper,
         Literally({Bytes("80000038 00000001 00000000 00000002 000186A0 00000002 00000003" +

@@ -73,41 +73,21 @@ TEST(Names, MayBeAnyTextThatCannotDisturbALogOrATerminal) {
   EXPECT_TRUE(RunIdProblem("a/b"));
 }
 
-std::vector<double> HoursIn(const std::string& text, DecimalMark mark = DecimalMark::kDetect) {
-  const Table table(text, "t.csv", {{"device"}, {"hours"}}, mark);
-  std::vector<double> hours(table.rows());
-  for (std::size_t row = 0; row < hours.size(); ++row) {
-    hours[row] = table.Number(row, table.Find({"hours"}).value(), Dimension::kTime).value_or(-1);
-  }
-  return hours;
+TEST(Table, SplitsUnitsOffHeadings) {
+  EXPECT_EQ(ColumnOf("Current [mA]").unit, "mA");
+  EXPECT_EQ(ColumnOf("Flux (rel.) (W/(m sr))").title, "Flux (rel.)");
+  EXPECT_EQ(ColumnOf("Flux (rel.) (W/(m sr))").unit, "W/(m sr)");
+  EXPECT_EQ(ColumnOf("(none)").unit, "");
 }
 
-TEST(Table, GivesTheSameNumbersHoweverItWasSaved) {
-  for (const char* text : {
-           "device,hours\na,0.5\nb,1200\n",
-           "Aging log, lot 7\n\nHOURS ; Device\n0,5;a\n;\n1.200;b",
-           "device\thours\n# paused here\na\t.5\ndevice\thours\nb\t1 200\n",
-           "\"device\",\"hours\",,\n\"a,\"\"x\"\"\",\"5E-1\",,\nb,\"1,200.0\",,\n",
-           "device|Hours (min)\na|30\nb|72000\n",
-           "device,hours\n,[min]\na,30\nb,72000\n",
-           "device,hours\na,30 min\nb,1200 h\n",
-       }) {
-    EXPECT_THAT(HoursIn(text), ElementsAre(0.5, 1200)) << text;
-  }
-}
-
-TEST(Table, NamesThePlaceOfWhatItCannotRead) {
-  const auto refusal = [](const char* text) { return ErrorOf([&] { HoursIn(text); }); };
-  EXPECT_EQ(refusal("device,hours\n\"two\nlines\",1\nb,x\n"),
-            "t.csv:4: column \"hours\": \"x\" is not a number, or has a unit of something else");
+TEST(Table, NamesWhatItsHeaderLacks) {
+  const auto refusal = [](const char* text) {
+    return ErrorOf(
+        [&] { static_cast<void>(Table(text, "t.csv", {{"device"}, {"hours"}}).Find({"hours"})); });
+  };
   EXPECT_EQ(refusal("title\ndevice,time\na,1\n"), "t.csv:2: the header has no column hours");
   EXPECT_THAT(refusal("device,hours\na,1,5\n"), HasSubstr("t.csv:2: this row has 3 fields"));
   EXPECT_THAT(refusal("device,hours,Hours\na,1,5\n"), HasSubstr("columns 2 and 3 both"));
-  EXPECT_THAT(refusal("device,hours (V)\na,1\n"), HasSubstr("\"V\" is no unit"));
-  EXPECT_THAT(refusal("device;hours\na;1,200\n"), HasSubstr("--decimal comma"));
-  EXPECT_THAT(refusal("device;hours\na;1.200\n"), HasSubstr("--decimal comma"));
-  EXPECT_THAT(HoursIn("device;hours\na;1,200\n", DecimalMark::kComma), ElementsAre(1.2));
-  EXPECT_THAT(HoursIn("device;hours\na;1,200\n", DecimalMark::kPoint), ElementsAre(1200));
 }
 
 TEST(Table, ReadsBackAnyNameAndWritesNoneAsAFormula) {

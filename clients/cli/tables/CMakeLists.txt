@@ -1,6 +1,5 @@
-find_package(absl REQUIRED)
-find_package(pugixml REQUIRED)
-pkg_check_modules(table_libraries REQUIRED IMPORTED_TARGET GLOBAL libzip uchardet xlsxwriter)
+find_package(absl REQUIRED GLOBAL)
+pkg_check_modules(table_libraries REQUIRED IMPORTED_TARGET GLOBAL libzip pugixml uchardet xlsxwriter)
 
 agelab_library(agelab_tables
   axis.cpp
@@ -35,4 +34,4 @@ agelab_library(agelab_tables
   formats/sweeps.cpp
   formats/wide.cpp)
 target_link_libraries(agelab_tables
-  PUBLIC agelab_files absl::time PRIVATE PkgConfig::table_libraries pugixml::pugixml)
+  PUBLIC agelab_files absl::time PRIVATE PkgConfig::table_libraries)

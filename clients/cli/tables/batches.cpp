@@ -38,7 +38,7 @@ class Batcher {
 void BatchMonitors(const Contents& contents, const Subject& subject,
                    std::vector<const Point*> points, Batcher& batcher) {
   constexpr std::size_t kValuesPerBlock = 50'000;
-  std::ranges::stable_sort(points, {}, &Point::line);
+  std::ranges::sort(points, {}, [](const Point* point) { return std::pair(point->line, point); });
   std::map<int, int> columns;
   for (const Point* point : points) columns[point->quantity] = 0;
   for (int i = 0; auto& [quantity, column] : columns) column = i++;

@@ -16,15 +16,6 @@ bool IsRowNumber(const files::Column& column) {
                                  "sample", "scan", "scan_number", "step", "sweep"});
 }
 
-// For a column that is not stored, and so cannot be wrong.
-std::vector<double> ValuesOrNothing(const Sheet& sheet, int column) {
-  std::vector<double> values(sheet.rows());
-  for (std::size_t row = 0; row < values.size(); ++row) {
-    values[row] = sheet.source().numbers().Parse(sheet.Text(row, column)).value_or(NAN);
-  }
-  return values;
-}
-
 // Those that an option names: by heading, title or place, or else by device.
 std::vector<Channel*> Called(const std::string& name, std::vector<Channel>& channels,
                              Source& source) {
@@ -53,7 +44,8 @@ void ApplyMap(const std::string& map, std::vector<Channel>& channels, Source& so
   }
   parts.resize(3);
   for (Channel* channel : Called(map.substr(0, equals), channels, source)) {
-    if (!channel->axis) source.Refuse(0, "--map " + files::Quoted(map) + " names a time");
+    if (!channel->axis)
+      source.Refuse(0, "--map " + files::Quoted(map) + " names a time or a setting");
     channel->role = Role::kValue;
     if (!parts[0].empty()) channel->device = parts[0];
     // A column that is said to be a quantity is not a device as well.
@@ -138,7 +130,7 @@ std::vector<Channel> ReadChannels(Sheet& sheet, Timeline& timeline, Kind kind,
     const files::Column& column = sheet.columns()[i];
     const auto [device, quantity, unit] = HeadingOf(column);
     const bool left_out = ignored || IsRowNumber(column);
-    channels.push_back({{column.title, unit, left_out ? ValuesOrNothing(sheet, i) : sheet.Values(i),
+    channels.push_back({{column.title, unit, left_out ? LeftOut(sheet, i).values : sheet.Values(i),
                          left_out ? Role::kLeftOut : Role::kValue, device, quantity},
                         i,
                         std::string(sheet.heading(i)),
@@ -201,13 +193,19 @@ void Collect(std::vector<Channel> channels, Collector& collector) {
   if (collector.contents().points.empty()) source.Refuse(0, "there is no value to read");
 }
 
+Series LeftOut(const Sheet& sheet, int column) {
+  Series series{sheet.columns()[column].title, sheet.columns()[column].unit, {}, Role::kLeftOut};
+  for (std::size_t row = 0; row < sheet.rows(); ++row) {
+    series.values.push_back(sheet.source().numbers().Parse(sheet.Text(row, column)).value_or(NAN));
+  }
+  return series;
+}
+
 void LeaveOutTheRest(Sheet& sheet, Collector& collector) {
   sheet.WarnOfFreeColumns();
   for (int i = 0; collector.previewing() && i < sheet.width(); ++i) {
-    if (sheet.taken(i) || !sheet.IsNumeric(i)) continue;
-    const files::Column& column = sheet.columns()[i];
-    collector.contents().series.push_back(
-        {column.title, column.unit, ValuesOrNothing(sheet, i), Role::kLeftOut});
+    if (!sheet.taken(i) && sheet.IsNumeric(i))
+      collector.contents().series.push_back(LeftOut(sheet, i));
   }
 }
 

@@ -32,6 +32,9 @@ void NameByUnits(std::vector<Channel>& channels);
 // may be filled in later.
 void Collect(std::vector<Channel> channels, Collector& collector);
 
+// For a column that is not stored, and so cannot be wrong.
+Series LeftOut(const Sheet& sheet, int column);
+
 // Warns of the columns that nothing has read, and previews those that hold numbers.
 void LeaveOutTheRest(Sheet& sheet, Collector& collector);
 

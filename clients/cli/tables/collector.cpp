@@ -120,7 +120,7 @@ void Collector::WarnOfNamesakes() {
   const auto key = [](const Point* point) {
     return std::tuple(point->hours, point->subject, point->quantity, point->stage);
   };
-  std::ranges::stable_sort(points, {}, key);
+  std::ranges::sort(points, {}, [&](const Point* point) { return std::pair(key(point), point); });
   const auto twin = std::ranges::adjacent_find(points, {}, key);
   if (twin == points.end()) return;
   source_.Warn(0, fmt::format("lines {} and {} have the same device and time; they count as "

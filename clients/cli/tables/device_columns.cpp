@@ -16,9 +16,13 @@ std::string FailureHeading(int index, std::string_view field) {
 std::optional<int> TakeDeviceColumn(Sheet& sheet) {
   if (!sheet.options().device_column.empty()) return sheet.TakeNamed(sheet.options().device_column);
   if (const std::optional<int> column = sheet.Take(DeviceNames())) return column;
-  // Row numbers never come twice, and nor does a measured value for long.
+  // Numbers name devices if they come again, or if the hours do.
   const auto names_devices = [&](int column) {
     if (!files::StartsLikeNumber(sheet.FirstText(column))) return true;
+    for (int i = 0; sheet.rows() > 1 && i < sheet.width(); ++i) {
+      const bool is_time = files::Matches(sheet.columns()[i], HoursNames());
+      if (is_time && sheet.Text(0, i) == sheet.Text(1, i)) return true;
+    }
     for (std::size_t row = 1; row < sheet.rows(); ++row) {
       if (sheet.Text(row, column).find_first_of(".,") != std::string_view::npos) return false;
       if (sheet.Text(row, column) == sheet.Text(0, column)) return true;

@@ -39,12 +39,8 @@ char MarkOf(const files::Grid& grid) {
   int lead_of_points = 0;
   for (std::size_t row = 0; row < grid.rows() && std::abs(lead_of_points) < kDecisive; ++row) {
     for (int i = 0; i < grid.size(row); ++i) {
-      const char mark = MarkProvedBy(grid.At(row, i));
-      // A worksheet's numbers always have points, so only text with a comma says anything.
-      if (mark == 0 || (grid.delimiter() == 0 && std::ranges::count(grid.At(row, i), ',') == 0)) {
-        continue;
-      }
-      lead_of_points += mark == '.' ? 1 : -1;
+      const char mark = grid.IsTypedNumber(grid.At(row, i)) ? '\0' : MarkProvedBy(grid.At(row, i));
+      if (mark != 0) lead_of_points += mark == '.' ? 1 : -1;
     }
   }
   if (lead_of_points == 0) return 0;
@@ -65,17 +61,16 @@ std::optional<double> NumberInWords(std::string_view text) {
 
 }  // namespace
 
-Numbers::Numbers(const files::Grid& grid, std::string_view decimal) {
+Numbers::Numbers(const files::Grid& grid, std::string_view decimal) : grid_(&grid) {
   if (decimal.empty()) mark_ = MarkOf(grid);
   if (!decimal.empty()) mark_ = decimal == "comma" ? ',' : '.';
   // Where semicolons separate, a point often stands between thousands.
-  point_is_decimal_ =
-      mark_ == '.' || grid.delimiter() == 0 || (mark_ == 0 && grid.delimiter() != ';');
+  point_is_decimal_ = mark_ == '.' || (mark_ == 0 && grid.delimiter() != ';');
 }
 
 std::optional<double> Numbers::Parse(std::string_view text) const {
   if (text.empty()) return NAN;
-  if (point_is_decimal_) {
+  if (point_is_decimal_ || grid_->IsTypedNumber(text)) {
     double number = 0;
     const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
     if (error == std::errc() && end == text.end()) return number;
@@ -87,12 +82,16 @@ std::optional<double> Numbers::Parse(std::string_view text) const {
 
 bool Numbers::IsAmbiguous(std::string_view text) const {
   return mark_ == 0 && !ungrouped_ && files::StartsLikeNumber(text) &&
+         text.find(':') == std::string_view::npos &&
          text.find_first_of(point_is_decimal_ ? "," : ",.") != std::string_view::npos;
 }
 
 std::string Numbers::Normalised(std::string_view text) const {
-  const bool either = mark_ == 0 && ungrouped_;
-  const bool comma = mark_ == ',' || (either && text.find(',') != std::string_view::npos);
+  const auto has = [&](char c) { return text.find(c) != std::string_view::npos; };
+  // A spreadsheet that saves a file again may change the marks of some numbers and not of others.
+  const bool own_mark =
+      has('.') != has(',') && (ungrouped_ || has('e') || has('E') || grid_->IsTypedNumber(text));
+  const bool comma = own_mark ? has(',') : mark_ == ',';
   const std::array<std::string_view, 6> separators = {comma ? "." : ",", " ",      "'",
                                                       "\u00A0",          "\u202F", "\u2019"};
   std::string plain;

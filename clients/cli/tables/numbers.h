@@ -33,6 +33,7 @@ class Numbers {
   [[nodiscard]] std::string Normalised(std::string_view text) const;
 
  private:
+  const files::Grid* grid_;
   char mark_ = 0;  // Zero when it is not known.
   bool ungrouped_ = false;
   bool point_is_decimal_ = false;  // In a number that has nothing else.

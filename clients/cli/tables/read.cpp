@@ -74,9 +74,9 @@ Contents Read(std::string bytes, const Input& input) {
     format.read(*header, collector);
     return collector.Finish();
   }
-  const std::size_t header =
-      files::RequireHeader(source.grid(), {DeviceNames(), HoursNames(), {"value"}});
-  source.Refuse(source.grid().line(header), "there are no rows of numbers under the header");
+  source.Refuse(0,
+                "there is no table in it: that takes a row of headings, such as "
+                "device,hours,value, and rows of numbers under it");
 }
 
 }  // namespace agelab::tables

@@ -16,6 +16,7 @@ struct NumberWithUnit {
 
 std::optional<NumberWithUnit> SplitOffUnit(std::string_view text, const Numbers& numbers) {
   const std::size_t end = text.find_last_of("0123456789") + 1;
+  if (text.ends_with('-')) return std::nullopt;
   if (end == 0 || end == text.size()) return std::nullopt;
   const std::optional<double> number = numbers.Parse(text.substr(0, end));
   if (!number) return std::nullopt;
@@ -81,7 +82,13 @@ bool Sheet::IsNumeric(int column) const {
     const std::optional<double> number = numbers.Parse(text);
     if (number && std::isnan(*number)) continue;
     ++seen;
-    if (number || numbers.IsAmbiguous(text) || SplitOffUnit(text, numbers)) ++numeric;
+    const std::optional<NumberWithUnit> split = number ? std::nullopt : SplitOffUnit(text, numbers);
+    // "20 mA" is a number, and "2W" is a name unless the column is in watts.
+    const bool with_unit =
+        split && (split->unit == "%" || split->unit == columns()[column].unit ||
+                  split->unit == options().unit || text.ends_with(" " + split->unit));
+    if (number || with_unit || (numbers.IsAmbiguous(text) && std::ranges::count(text, '.') < 2))
+      ++numeric;
   }
   return seen == 0 ? !FirstText(column).empty() : 2 * numeric >= seen;
 }
@@ -162,8 +169,9 @@ bool Sheet::Flag(std::size_t row, std::optional<int> column) const {
 void Sheet::DropUnfinishedRow() {
   const files::Grid& grid = source_.grid();
   const int last = grid.line(grid.rows() - 1);
-  if (!grid.unfinished() || line(rows() - 1) != last) return;
-  source_.Warn(last, "this row is not finished, and is left out");
+  if (!grid.IsUnfinished() || line(rows() - 1) != last) return;
+  source_.Warn(last,
+               "this row seems to be cut short, and is left out; if it is whole, end its line");
   RemoveRows([&](std::size_t row) { return line(row) == last; });
 }
 

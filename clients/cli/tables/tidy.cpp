@@ -49,6 +49,18 @@ std::string PlanField(const v1::Plan& whole) {
   return written ? json : "";
 }
 
+std::vector<std::string> Unmeasured(const v1::Run& run, const List<v1::Reading>& readings) {
+  std::set<std::string_view> measured;
+  for (const v1::Reading& reading : readings) measured.insert(reading.device());
+  std::vector<std::string> serials;
+  for (const v1::Cell& cell : run.cells()) {
+    for (const v1::Device& device : cell.devices()) {
+      if (!measured.contains(device.serial())) serials.push_back(device.serial());
+    }
+  }
+  return serials;
+}
+
 struct ReadingField {
   const char* heading;
   std::function<Field(const v1::Reading&)> of;
@@ -100,9 +112,12 @@ std::vector<ReadingField> ReadingFields(const v1::Run& run, const List<v1::Readi
 void WriteReadings(const v1::Run& run, const List<v1::Reading>& readings, TidyOptions options,
                    RowWriter& out) {
   const std::vector<ReadingField> fields = ReadingFields(run, readings, options.receipts);
-  const DeviceFields devices(
-      run, {.always_cell = std::ranges::any_of(readings, &v1::Reading::has_measure_time),
-            .for_lifetime = true});
+  const std::vector<std::string> unmeasured =
+      options.whole && !readings.empty() ? Unmeasured(run, readings) : std::vector<std::string>();
+  // A row with nothing but a name would be taken for a remark.
+  const bool with_cell =
+      !unmeasured.empty() || std::ranges::any_of(readings, &v1::Reading::has_measure_time);
+  const DeviceFields devices(run, {.always_cell = with_cell, .for_lifetime = true});
   std::string plan = options.whole ? PlanField(run.plan()) : "";
   const bool has_plan = !plan.empty();
   Row row = {"device"};
@@ -119,17 +134,8 @@ void WriteReadings(const v1::Run& run, const List<v1::Reading>& readings, TidyOp
     if (has_plan) row.emplace_back(std::exchange(plan, ""));
     out.Write(row);
   };
-  std::set<std::string_view> measured;
-  for (const v1::Reading& reading : readings) {
-    write(reading.device(), &reading);
-    measured.insert(reading.device());
-  }
-  if (!options.whole || readings.empty()) return;
-  for (const v1::Cell& cell : run.cells()) {
-    for (const v1::Device& device : cell.devices()) {
-      if (!measured.contains(device.serial())) write(device.serial(), nullptr);
-    }
-  }
+  for (const v1::Reading& reading : readings) write(reading.device(), &reading);
+  for (const std::string& serial : unmeasured) write(serial, nullptr);
 }
 
 void WriteSweeps(const v1::Run& run, const List<v1::Sweep>& sweeps, TidyOptions options,

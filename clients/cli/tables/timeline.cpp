@@ -14,7 +14,25 @@ struct TimeColumns {
   std::vector<int> hours;
   std::vector<int> with_unit;
   std::vector<int> unitless;
+  std::vector<int> counted;  // Dates as numbers.
 };
+
+// How dates are counted by Unix, by Java and by spreadsheets.
+struct Count {
+  absl::CivilDay epoch;
+  absl::Duration step;
+};
+
+std::optional<Count> CountOf(const Sheet& sheet, int column) {
+  const double first = sheet.source().numbers().Parse(sheet.FirstText(column)).value_or(0);
+  if (first > 6e8 && first < 3e9) return Count{absl::CivilDay(), absl::Seconds(1)};
+  if (first > 6e11 && first < 3e12) return Count{absl::CivilDay(), absl::Milliseconds(1)};
+  const bool is_date =
+      files::Matches(sheet.columns()[column], {"date", "date_time", "timestamp", "measure_time"});
+  if (is_date && first > 30'000 && first < 70'000)
+    return Count{absl::CivilDay(1899, 12, 30), absl::Hours(24)};
+  return std::nullopt;
+}
 
 std::string TimeUnitOf(const Sheet& sheet, int at) {
   const files::Column& column = sheet.columns()[at];
@@ -35,6 +53,8 @@ void SortTimeColumn(const Sheet& sheet, int at, bool named, TimeColumns& found) 
     (written->date ? found.dates : found.clocks).push_back(at);
   } else if (named ? !unit.empty() : files::Matches(sheet.columns()[at], HoursNames())) {
     found.hours.push_back(at);
+  } else if ((unit.empty() || unit == "s") && CountOf(sheet, at)) {
+    found.counted.push_back(at);
   } else if (unit.empty()) {
     if (named || sheet.IsNumeric(at)) found.unitless.push_back(at);
   } else if (InOwnUnit(1, unit, files::Dimension::kTime)) {
@@ -60,10 +80,19 @@ TimeColumns FindTimeColumns(Sheet& sheet, const Timeline::Style& style) {
     if (named.clocks.empty() && !named.dates.empty()) named.clocks = found.clocks;
     return named;
   }
+  // In any language, a column in hours is a time, and so is a first column in seconds.
+  const bool none = found.hours.empty() && found.with_unit.empty() && found.dates.empty() &&
+                    found.counted.empty();
+  for (int i = 0; none && !style.is_time && found.with_unit.empty() && i < sheet.width(); ++i) {
+    const std::optional<double> unit_hours =
+        InOwnUnit(1, sheet.columns()[i].unit, files::Dimension::kTime);
+    if (!sheet.taken(i) && unit_hours &&
+        (i == 0 || (*unit_hours == 1 && sheet.columns()[i].unit != "H")))
+      found.with_unit.push_back(i);
+  }
   // The plainest wins, and the others are left to be values.
   if (!found.hours.empty()) found.with_unit.clear();
-  if (!found.hours.empty() || !found.with_unit.empty() || !found.dates.empty())
-    found.unitless.clear();
+  if (!none || !found.with_unit.empty()) found.unitless.clear();
   return found;
 }
 
@@ -81,12 +110,16 @@ Timeline::Timeline(Sheet& sheet, const Style& style) : sheet_(sheet) {
   for (const int column : found.hours) ReadElapsed(column, TimeUnitOf(sheet, column));
   for (const int column : found.with_unit) ReadElapsed(column, TimeUnitOf(sheet, column));
   for (const int column : found.unitless) ReadUnitless(column);
+  for (const int column : found.counted) {
+    if (const std::optional<Count> count = CountOf(sheet, column))
+      ReadCounted(column, count->epoch, count->step);
+  }
   std::optional<int> clock;
   for (const int column : found.clocks) {
     const bool of_day = files::Matches(sheet.columns()[column], {"time"});
     if (of_day && found.dates.size() == 1) {
       sheet.Take(*(clock = column));
-    } else if (elapsed_.empty() && (found.dates.empty() || !of_day)) {
+    } else if (elapsed_.empty() && ((found.dates.empty() && stamps_.empty()) || !of_day)) {
       ReadClock(column);
     }
   }
@@ -152,7 +185,7 @@ void Timeline::ReadClock(int column) {
 }
 
 // Stamps that are counted from an epoch. A spreadsheet's are by the clock on the wall.
-void Timeline::ReadCounted(int column, absl::Time epoch, absl::Duration step) {
+void Timeline::ReadCounted(int column, absl::CivilDay epoch, absl::Duration step) {
   sheet_.Take(column);
   const bool days = step == absl::Hours(24);
   const absl::TimeZone zone = days ? ZoneOf(sheet_.source()) : absl::UTCTimeZone();
@@ -163,30 +196,19 @@ void Timeline::ReadCounted(int column, absl::Time epoch, absl::Duration step) {
     if (!std::isnan(count) && (count < 0 || since > absl::Hours(10'000'000))) {
       sheet_.Refuse(stamps.size(), column, "this is no date");
     }
-    stamps.push_back(std::isnan(count)
-                         ? kNoStamp
-                         : OnWallClock(absl::ToCivilDay(epoch, absl::UTCTimeZone()), since, zone,
-                                       stamps.empty() ? kNoStamp : stamps.back()));
+    stamps.push_back(std::isnan(count) ? kNoStamp
+                                       : OnWallClock(epoch, since, zone,
+                                                     stamps.empty() ? kNoStamp : stamps.back()));
   }
   Show(column, "s", SecondsOf(stamps));
 }
 
 void Timeline::ReadUnitless(int column) {
-  const double first = sheet_.source().numbers().Parse(sheet_.FirstText(column)).value_or(0);
-  const bool is_date = files::Matches(sheet_.columns()[column], {"date", "date_time", "timestamp"});
-  if (first > 6e8 && first < 3e9) {
-    ReadCounted(column, absl::UnixEpoch(), absl::Seconds(1));
-  } else if (first > 6e11 && first < 3e12) {
-    ReadCounted(column, absl::UnixEpoch(), absl::Milliseconds(1));
-  } else if (is_date && first > 30'000 && first < 70'000) {
-    ReadCounted(column, absl::UnixEpoch() - absl::Hours(24 * 25'569), absl::Hours(24));
-  } else {
-    sheet_.source().Doubt(Purpose::kFit, 0,
-                          "the column " + files::Quoted(sheet_.columns()[column].title) +
-                              " has no unit; give it with --time-unit s, min, h or d");
-    ReadElapsed(column, "h");
-    if (series_.contains(column)) series_[column].unit.clear();
-  }
+  sheet_.source().Doubt(Purpose::kFit, 0,
+                        "the column " + files::Quoted(sheet_.columns()[column].title) +
+                            " has no unit; give it with --time-unit s, min, h or d");
+  ReadElapsed(column, "h");
+  if (series_.contains(column)) series_[column].unit.clear();
 }
 
 std::pair<int, int> Timeline::KeyFor(int column) const {

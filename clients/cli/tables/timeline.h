@@ -48,7 +48,7 @@ class Timeline {
  private:
   void ReadElapsed(int column, std::string unit);
   void ReadClock(int column);
-  void ReadCounted(int column, absl::Time epoch, absl::Duration step);
+  void ReadCounted(int column, absl::CivilDay epoch, absl::Duration step);
   void ReadUnitless(int column);
   void Show(int column, const std::string& unit, std::vector<double> values);
 

@@ -196,7 +196,7 @@ files::Grid Workbook::Read(const Tab& tab) {
       column = ColumnAt(cell.attribute("r").value(), column + 1);
       const std::string text = TextOfCell(cell);
       if (!files::IsUtf8(text)) archive_.Damaged(fmt::format("row {} is not UTF-8", line));
-      grid.Put(column, text);
+      grid.Put(column, text, cell.attribute("t").as_string("n") == std::string_view("n"));
     }
     grid.EndRow(line);
   });

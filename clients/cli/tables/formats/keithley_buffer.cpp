@@ -1,9 +1,8 @@
 // A reading buffer, as Keithley's touch-screen instruments save it: the 2450 family, the DMM6500
 // and the DAQ6510. A row is one reading, with its unit in the next column, and may name a channel.
 
-#include <algorithm>
-
-#include <fmt/core.h>
+#include <map>
+#include <set>
 
 #include "clients/cli/tables/formats/formats.h"
 #include "clients/cli/tables/words.h"
@@ -21,19 +20,15 @@ class BufferReader {
     sheet_.DropSummaryRows();
     ReadTimes();
     for (int i = 0; i < sheet_.width(); ++i) {
+      if (times_.contains(i)) channels_.push_back({std::move(times_[i]), i});
       if (files::Matches(sheet_.columns()[i],
                          {"reading", "value", "source_value", "extra_value"})) {
         ReadValues(i);
       } else if (!sheet_.taken(i) && collector_.previewing() && sheet_.IsNumeric(i)) {
-        Channel setting{{sheet_.columns()[i].title, "", {}, Role::kLeftOut}, i};
-        for (std::size_t row = 0; row < sheet_.rows(); ++row) {
-          setting.values.push_back(
-              sheet_.source().numbers().Parse(sheet_.Text(row, i)).value_or(NAN));
-        }
-        channels_.push_back(std::move(setting));
+        channels_.push_back({LeftOut(sheet_, i), i});
       }
     }
-    std::ranges::stable_sort(channels_, {}, &Channel::column);
+
     Collect(std::move(channels_), collector_);
   }
 
@@ -74,12 +69,10 @@ class BufferReader {
       axis_.stamps[row] += nanos(sheet_.Value(row, *fraction));
     }
     if (axis_.hours.empty() && axis_.stamps.empty()) RequireHours(sheet_, collector_.kind());
-    for (auto& [column, series] : timeline.series())
-      channels_.push_back({std::move(series), column});
+    times_ = std::move(timeline.series());
     if (axis_.hours.empty() && !axis_.stamps.empty()) {
-      const int column = channels_.empty() ? seconds.value_or(0) : channels_.front().column;
-      channels_ = {
-          {{sheet_.columns()[column].title, "s", SecondsOf(axis_.stamps), Role::kTime}, column}};
+      const int column = times_.empty() ? seconds.value_or(0) : times_.begin()->first;
+      times_[column] = {sheet_.columns()[column].title, "s", SecondsOf(axis_.stamps), Role::kTime};
     }
     if (axis_.stamps.empty() && base && sheet_.options().start.empty()) {
       const absl::Time start = OnItsClock(*base) + nanos(Setting("basetimefractional").value_or(0));
@@ -143,6 +136,7 @@ class BufferReader {
   const std::optional<int> limit_ = sheet_.Take({"source_limit"});
   mutable std::optional<absl::TimeZone> zone_;
   Axis axis_;
+  std::map<int, Series> times_;
   std::vector<Channel> channels_;
   std::set<std::pair<std::string, std::string>> taken_;  // Devices and their quantities.
 };

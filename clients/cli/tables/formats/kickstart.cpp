@@ -42,6 +42,12 @@ void ReadKickStart(std::size_t header, Collector& collector) {
   Sheet sheet(collector.source(), header);
   sheet.DropUnfinishedRow();
   sheet.DropSummaryRows(true);
+  // The statistics are named, in the PC's language, where the other rows are numbered.
+  if (const std::optional<int> index = sheet.Find({"index"})) {
+    sheet.RemoveRows([&](std::size_t row) {
+      return !sheet.Text(row, *index).empty() && !files::StartsLikeNumber(sheet.Text(row, *index));
+    });
+  }
   Timeline timeline(sheet, {IsKickStartTime});
   std::vector<Channel> channels = ReadChannels(sheet, timeline, collector.kind());
   if (timeline.empty()) RequireHours(sheet, collector.kind());

@@ -22,7 +22,7 @@ class ConditionHeads {
   void Describe(Channel& channel, int first, int number) const {
     const Header names = NameRow(first, channel.column);
     const std::string name(names ? Over(*names, first, channel.column) : "");
-    if (!name.empty() || channel.device.empty()) {
+    if (channel.device.empty()) {
       channel.device = name.empty() ? fmt::format("Condition {}", number) : name;
       channel.name = channel.device + " " + channel.name;
     }
@@ -106,11 +106,15 @@ void ReadLm80Means(std::size_t header, Collector& collector) {
   Timeline timeline(sheet);
   std::vector<Channel> channels = ReadChannels(sheet, timeline, collector.kind());
   const ConditionHeads heads(collector.source(), header);
+  std::map<std::string, int> namesakes;
+  for (const Channel& channel : channels) ++namesakes[channel.name];
   std::map<int, std::string> devices;  // By the column of their hours.
   for (Channel& channel : channels) {
     const int first = timeline.KeyFor(channel.column).first;
     if (channel.role != Role::kValue || first < 0) continue;
     const int number = static_cast<int>(devices.size()) + (devices.contains(first) ? 0 : 1);
+    // A heading that no other pair has, and that is no quantity, names a device.
+    if (channel.quantity.empty() && namesakes[channel.name] == 1) channel.device = channel.name;
     heads.Describe(channel, first, number);
     devices[first] = channel.device;
   }

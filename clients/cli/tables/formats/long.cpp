@@ -16,8 +16,9 @@ class LongReader {
     if (!options_.maps.empty() || !options_.only.empty()) {
       sheet_.RefuseHeader("--map and --only are for tables with a column for each series");
     }
-    static_cast<void>(sheet_.Find(HoursNames()));  // Two would be ambiguous.
+
     sheet_.TakeReceipts();
+    DropRemarks();
     ReadPlan();
     Timeline timeline(sheet_);
     if (timeline.empty()) RequireHours(sheet_, collector_.kind());
@@ -39,14 +40,29 @@ class LongReader {
   }
 
  private:
+  // Rows that have only a word, and totals that have no time.
+  void DropRemarks() {
+    const std::optional<int> hours = sheet_.Find(HoursNames());  // Which refuses two.
+    sheet_.RemoveRows([&](std::size_t row) {
+      if (!hours || !sheet_.Text(row, hours).empty()) return false;
+      int filled = 0;
+      for (int i = 0; i < sheet_.width(); ++i) filled += sheet_.Text(row, i).empty() ? 0 : 1;
+      const bool total =
+          IsSummaryWord(sheet_.Text(row, device_)) && !sheet_.Text(row, value_).empty();
+      if (!total && (filled > 1 || !sheet_.Text(row, value_).empty())) return false;
+      sheet_.source().Warn(sheet_.line(row), "this row is no reading, and is left out");
+      return true;
+    });
+  }
+
   void ReadPlan() {
-    const auto is_json = [&](int i) { return sheet_.Text(0, i).starts_with('{'); };
+    const auto is_json = [&](int i) { return sheet_.FirstText(i).starts_with('{'); };
     const std::optional<int> column = sheet_.Find({"plan"}, is_json);
     if (!column) return;
     sheet_.Take(*column);
     const auto status = google::protobuf::util::JsonStringToMessage(
-        std::string(sheet_.Text(0, *column)), collector_.contents().run.mutable_plan());
-    if (!status.ok()) sheet_.Refuse(0, *column, "this is not a plan in JSON");
+        std::string(sheet_.FirstText(*column)), collector_.contents().run.mutable_plan());
+    if (!status.ok()) sheet_.RefuseHeader("the column plan does not hold a plan in JSON");
   }
 
   int QuantityAt(std::size_t row) {

@@ -78,6 +78,7 @@ class LvmReader {
 
   void ReadSegment(std::size_t header, std::size_t end) {
     Sheet sheet(source_, header, end);
+    if (sheet.rows() > 1) sheet.DropUnfinishedRow();
     sheet.DropSummaryRows();
     std::map<std::string_view, int> namesakes;
     for (int i = 1, x_column = 0; i < sheet.width(); ++i) {

@@ -10,7 +10,10 @@ Header FindPyMeasure(const files::Grid& grid, const ReadOptions& /*options*/) {
   bool has_procedure = false;
   for (std::size_t row = 0, head = grid.head_rows(); row < head; ++row) {
     const std::string_view first = grid.At(row, 0);
-    if (has_procedure && !first.starts_with('#')) return row;
+    const bool is_title = row + 1 < grid.rows() &&
+                          (grid.size(row) < grid.size(row + 1) || first.empty()) &&
+                          !files::StartsLikeNumber(grid.At(row + 1, 0));
+    if (has_procedure && !first.starts_with('#') && !is_title) return row;
     has_procedure |= first.starts_with('#') && files::KeyOf(first).starts_with("procedure");
   }
   return std::nullopt;

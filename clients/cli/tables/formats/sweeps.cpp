@@ -37,7 +37,9 @@ class MeasuredColumn {
     }
   }
 
-  [[nodiscard]] std::optional<double> At(std::size_t row) const {
+  // What is `exact` is in the dimension's own unit, and has no overloads.
+  [[nodiscard]] std::optional<double> At(std::size_t row, bool exact = false) const {
+    if (exact && column_ && !sheet_.Text(row, *column_).empty()) return sheet_.Value(row, *column_);
     return sheet_.Number(row, column_, dimension_, unit_);
   }
 
@@ -121,9 +123,9 @@ class SweepReader {
       return sweep.reverse() && !number_ ? std::abs(value) : value;
     };
     v1::SweepPoint& point = *sweep.add_points();
-    if (const auto volts = volts_.At(row)) point.set_voltage_v(size(*volts));
-    if (const auto amps = amps_.At(row)) point.set_current_a(size(*amps));
-    if (const auto watts = watts_.At(row)) point.set_power_w(*watts);
+    if (const auto volts = volts_.At(row, exported_)) point.set_voltage_v(size(*volts));
+    if (const auto amps = amps_.At(row, exported_)) point.set_current_a(size(*amps));
+    if (const auto watts = watts_.At(row, exported_)) point.set_power_w(*watts);
     point.set_in_compliance(sheet_.Flag(row, compliance_));
     for (int i = 0; const int column : extras_) {
       const double value = sheet_.Value(row, column);

@@ -96,8 +96,11 @@ void ReadWide(std::size_t header, Collector& collector) {
   } else {
     const StressColumns stresses(sheet, "", is_stress);
     std::vector<Channel> channels = ReadChannels(sheet, timeline, collector.kind());
-    for (Channel& channel : channels) channel.condition = stresses.At(0);
     NameByUnits(channels);
+    for (Channel& channel : channels) {
+      channel.condition = stresses.At(0);
+      AddConditionIn(channel.device, sheet.source().numbers(), channel.condition);
+    }
     Collect(std::move(channels), collector);
     PreviewStresses(sheet, stresses, collector);
   }
