@@ -176,9 +176,8 @@ class Exporter {
 }  // namespace
 
 void Export(const Arguments& arguments) {
-  if (arguments.json && !(arguments.output.empty() && arguments.files.format.empty())) {
-    throw UsageError(
-        "--json prints the API's messages, and goes with neither --format nor --output");
+  if (arguments.json && (!arguments.output.empty() || arguments.files.format == "xlsx")) {
+    throw UsageError("--json prints the API's messages, and goes with neither xlsx nor --output");
   }
   Exporter(arguments).Run();
 }

@@ -22,11 +22,11 @@ constexpr std::array<Format, 13> kFormats = {{
     {"monitors", FindMonitors, ReadMonitors, Kind::kMonitors},
     {"sweeps", FindSweeps, ReadSweeps, Kind::kSweeps},
     {"long", FindLong, ReadLong},
+    {"devices", FindDevices, ReadDevices, Kind::kReadings},
     {"pymeasure", FindPyMeasure, ReadPyMeasure},
     {"lm80_means", FindLm80Means, ReadLm80Means},
     {"per_unit", FindPerUnit, ReadPerUnit},
     {"wide", FindWide, ReadWide},
-    {"devices", FindDevices, ReadDevices, Kind::kReadings},
     {"wide", FindUntimed, ReadWide},
 }};
 

@@ -129,6 +129,8 @@ class StampReader {
     const std::string_view text = sheet_.Text(row, column_);
     if (text.empty()) return std::nullopt;
     std::optional<Written> written = ParseWritten(text);
+    if (!written && std::isnan(sheet_.source().numbers().Parse(text).value_or(0)))
+      return std::nullopt;
     if (!written || !written->date) {
       sheet_.Refuse(row, column_, files::Quoted(text) + " is not a date like 2027-01-04 08:00:00");
     }
