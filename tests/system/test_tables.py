@@ -125,7 +125,7 @@ def test_a_driven_run_imports_back_with_its_lifetime(start_lab, tmp_path):
         daemon.cli("import", saved(tmp_path / "out.csv", text), "--run", "copy")
         assert rows(daemon.cli("export", "copy", "--table", table).stdout) == rows(text)
     original, copy = (daemon.json("lifetime", run) for run in ("trial", "copy"))
-    assert len(original["devices"]) == 3 and original["cells"][0]["junction_temp_c"] > 125
+    assert original["devices"][3]["basis"] == "unused" and original["cells"][0]["junction_temp_c"] > 125
     for key in ("life", "devices", "cells"):
         assert copy[key] == original[key]
     devices = rows(daemon.cli("export", "trial", "--table", "devices").stdout)

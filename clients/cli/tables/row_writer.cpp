@@ -43,7 +43,9 @@ class Csv : public RowWriter {
 // In a workbook, "_x0041_" would be read as "A".
 std::string WithEscapesEscaped(std::string text) {
   for (std::size_t at = 0; (at = text.find("_x", at)) != std::string::npos; at += 2) {
-    if (at + 6 < text.size() && text[at + 6] == '_') text.insert(at + 1, "x005F_");
+    if (at + 6 >= text.size() || text[at + 6] != '_') continue;
+    text.insert(at + 1, "x005F_");
+    at += 6;
   }
   return text;
 }
