@@ -7,7 +7,7 @@ import { createServer, request } from "node:http";
 import { after, before, describe, test } from "node:test";
 import { pathToFileURL } from "node:url";
 
-import { Lab, launchBrowser, PATIENCE_MS, until } from "./harness.js";
+import { example, Lab, launchBrowser, PATIENCE_MS, until } from "./harness.js";
 
 const RUN = "lot <b>17";
 const RUN_LINK = "#/runs/lot%20%3Cb%3E17";
@@ -272,6 +272,40 @@ describe("the dashboard", () => {
     const text = await page.locator("body").innerText();
     for (const name of [RUN, ...SERIALS, "<i>dropped</i>"]) assert(text.includes(name), name);
     assert.equal(await page.locator("script, img[src=x]").count(), 0);
+  });
+
+  test("an imported run gets a lifetime from a threshold given on the spot", async () => {
+    // Each falls in a straight line, and is at 80 % after 1,000, 2,000 or 4,000 h.
+    const rows = [1000, 2000, 4000].flatMap((life) =>
+      [0, 100, 200, 300].map((hours) => `D${life},${hours},${1 - (0.2 * hours) / life}`),
+    );
+    await lab.cli(
+      "import",
+      lab.write("old.csv", ["device,hours,value", ...rows, ""].join("\n")),
+      "--run",
+      "old",
+    );
+    await visit("#/runs/old/lifetime");
+    await sees("Say when a device has failed");
+    await visit("#/runs/old/lifetime?path=linear&limit_pct=80");
+    assert.equal(await fact("Median life"), "2,000 h");
+  });
+
+  test("an operator is told what to move, and the sweeps that follow are shown", async (t) => {
+    const humid = new Lab();
+    t.after(() => humid.close());
+    await humid.simulate("led-humidity", "--attended", "--speed", "1000");
+    await humid.start();
+    await humid.cli("submit", example("led-humidity", "plan.yaml"));
+    await page.goto(`${humid.url}#/runs/led-humidity`);
+    const move = page.getByText(/-01 from .* into stage-1$/);
+    const [serial] = (await move.innerText()).split(" ");
+    await act("Done…", "Confirm");
+    await sees(`${serial} from stage-1 into`);
+
+    await panel("Devices").getByRole("link", { name: serial }).click();
+    assert.match(await readPlot("Forward I-V", "End"), /^0 h 40(\.\d+)? mA|^0 h 39\.9\d* mA/);
+    await sees("Series resistance", panel("Diode parameters"));
   });
 
   test("nothing went wrong on the way, and nothing came from elsewhere", () => {

@@ -17,6 +17,8 @@ const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const BIN = process.env.AGELAB_BIN ?? join(ROOT, "build/bin");
 export const PATIENCE_MS = 1000 * Number(process.env.AGELAB_PATIENCE_S ?? 120);
 
+export const example = (study, file) => join(ROOT, "deploy/examples", study, file);
+
 export function launchBrowser() {
   const executablePath = process.env.PATH.split(delimiter)
     .map((folder) => join(folder, "chromium"))
@@ -66,9 +68,13 @@ export class Lab {
 
   /** To be called before `start`, with the name of an example. */
   async simulate(study, ...options) {
-    const example = (file) => join(ROOT, "deploy/examples", study, file);
     const twin = join(this.folder, "twin.yaml");
-    const files = ["--rack", example("rack.yaml"), "--physics", example("physics.yaml")];
+    const files = [
+      "--rack",
+      example(study, "rack.yaml"),
+      "--physics",
+      example(study, "physics.yaml"),
+    ];
     this.simulator = await Program.start("agelab-sim", ...files, "--twin", twin, ...options);
     this.#rack = ["--rack", twin];
   }

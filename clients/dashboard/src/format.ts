@@ -7,7 +7,7 @@ export const NONE = "–";
 export const HOUR_MS = 3_600_000;
 const YEAR_HOURS = 8766;
 
-const PREFIXES = ["a", "f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
+const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
 const SI_UNITS = new Set(["A", "V", "W", "Ω", "F", "s", "Hz", "lm"]);
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const grouped = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 12 });
@@ -21,9 +21,15 @@ export function plain(value: number | undefined, digits = 3): string {
   if (value === undefined || !Number.isFinite(value)) return NONE;
   const short = rounded(value, digits);
   if (short === 0 || (Math.abs(short) >= 1e-3 && Math.abs(short) < 1e7)) return written(short);
-  const exponent = 3 * thousands(short);
+  return withExponent(short);
+}
+
+/** "100×10³". */
+export function withExponent(value: number): string {
+  const exponent = 3 * thousands(value);
+  if (exponent === 0) return written(value);
   const raised = String(exponent).replace(/\d/g, (digit) => SUPERSCRIPTS.charAt(Number(digit)));
-  return `${written(short / 10 ** exponent)}×10${raised.replace("-", "⁻")}`;
+  return `${written(value / 10 ** exponent)}×10${raised.replace("-", "⁻")}`;
 }
 
 /** The multiple of a unit that suits a value. Units such as °C and % have no multiples. */
@@ -101,4 +107,16 @@ export function word(names: Record<number, string>, value: number): string {
 /** The parts that are there, in one line. */
 export function joined(parts: (string | false | undefined)[], separator = " · "): string {
   return parts.filter(Boolean).join(separator);
+}
+
+/** "A-1 to A-12, B-3". */
+export function numberedRanges(names: string[]): string {
+  const ranges: [first: string, last: string][] = [];
+  for (const name of names) {
+    const range = ranges.at(-1);
+    const next = range?.[1].replace(/\d+$/, (number) => String(Number(number) + 1));
+    if (range && name === next) range[1] = name;
+    else ranges.push([name, name]);
+  }
+  return ranges.map(([first, last]) => (first === last ? first : `${first} to ${last}`)).join(", ");
 }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { socketRanges } from "../../../clients/dashboard/src/matrix/sockets";
+import { numberedRanges } from "../../../clients/dashboard/src/format";
 import { briefText, pathOf, planText } from "../../../clients/dashboard/src/matrix/yaml";
 
 const ANSWERS = {
@@ -56,7 +56,7 @@ test("a problem finds its question", () => {
 
 test("only neighbouring sockets make a range", () => {
   assert.equal(
-    socketRanges(["A-8", "A-9", "A-10", "A-12", "B-13", "B-14"]),
+    numberedRanges(["A-8", "A-9", "A-10", "A-12", "B-13", "B-14"]),
     "A-8 to A-10, A-12, B-13 to B-14",
   );
 });

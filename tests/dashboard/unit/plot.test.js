@@ -25,6 +25,12 @@ test("a logarithmic axis has a prefix at each tick", () => {
   const { labels, positions } = rulerOf(axis(LOG, "A"), [-9.2, -5.9], 5);
   assert.deepEqual(labels, ["1 nA", "10 nA", "100 nA", "1 µA"]);
   assert.deepEqual(positions, [-9, -8, -7, -6]);
+  assert.deepEqual(rulerOf(axis(LOG), [3.9, 7.1], 4).labels, [
+    "10×10³",
+    "100×10³",
+    "1×10⁶",
+    "10×10⁶",
+  ]);
   assert.deepEqual(LOG.ticks(90, 1100, 6), [100, 200, 500, 1000]);
 });
 

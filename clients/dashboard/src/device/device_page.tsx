@@ -108,7 +108,8 @@ function Findings(props: Props) {
     { label: "readings", pen: cellPen(run, cell.name) },
     ...Object.entries(PATH_PENS).map(([label, pen]) => ({ label, pen })),
   ];
-  const remark = error ? `No path is fitted. ${explain(error)}` : capitalised(life?.note ?? "");
+  const note = lifetime?.criterion && capitalised(life?.note ?? "");
+  const remark = error ? `No path is fitted. ${explain(error)}` : note;
 
   return (
     <>

@@ -10,6 +10,8 @@ import { LINEAR, LOG } from "../plot/scale";
 import { orderedPen } from "../plot/shapes";
 
 const MOST_AGES = 6;
+/** With no voltage, the current is only noise, whose logarithm would dwarf the rest. */
+const LEAST_VOLTS = 0.01;
 
 export function ageText({ stage, stressHours }: { stage: Stage; stressHours: number }): string {
   return joined([stage === Stage.SCREEN && "screen", hours(stressHours)], " ");
@@ -27,7 +29,9 @@ export function spread<T>(items: T[], most: number): T[] {
 type Curve = Pick<Trace, "x" | "y">;
 
 function against(points: SweepPoint[], key: "currentA" | "powerW"): Curve {
-  const read = points.filter((point) => point[key] !== undefined && point.voltageV !== undefined);
+  const read = points.filter(
+    (point) => point[key] !== undefined && (point.voltageV ?? 0) > LEAST_VOLTS,
+  );
   return {
     x: read.map((point) => point.voltageV ?? NaN),
     y: read.map((point) => point[key] ?? NaN),

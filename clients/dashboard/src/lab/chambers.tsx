@@ -6,7 +6,7 @@ import {
   SocketUse,
 } from "agelab/v1/rack_service_pb";
 
-import { fixed, joined, millis, span } from "../format";
+import { fixed, joined, millis, numberedRanges, span } from "../format";
 import type { State } from "../model/devices";
 import { links } from "../route";
 import { Badge, Facts, Panel } from "../ui/panel";
@@ -30,15 +30,24 @@ function tileOf({ name, use, run, device, failureMode }: LabSocket): Tile {
   };
 }
 
+/** A row for each board, but one for all those that are a single socket on its own source. */
+function rowsOf(boards: LabBoard[]): Pick<LabBoard, "name" | "sockets">[] {
+  const singles = boards.filter(({ sockets }) => sockets.length === 1);
+  if (singles.length < 2) return boards;
+  const name = numberedRanges(singles.map((board) => board.name));
+  const shared = { name, sockets: singles.flatMap((board) => board.sockets) };
+  return [shared, ...boards.filter((board) => !singles.includes(board))];
+}
+
 function Boards({ boards }: { boards: LabBoard[] }) {
   const runs = new Set(boards.flatMap((board) => board.sockets.map((socket) => socket.run)));
   return (
     <>
       <div class="boards">
-        {boards.map(({ name, sockets }) => (
+        {rowsOf(boards).map(({ name, sockets }) => (
           <div key={name}>
             <span>{name}</span>
-            <Tiles label={`Board ${name}`} tiles={sockets.map(tileOf)} />
+            <Tiles label={`Sockets of ${name}`} tiles={sockets.map(tileOf)} />
           </div>
         ))}
       </div>
@@ -57,7 +66,7 @@ function Chamber({ chamber, lab }: { chamber: LabChamber; lab: Lab }) {
   const { name, actual, setting, running, tripped, readTime } = chamber;
   const age = (millis(lab.currentTime) ?? NaN) - (millis(readTime) ?? NaN);
   const reading = (label: string, key: "tempC" | "rhPct", unit: string) => ({
-    label: running ? label : `${label}, when last read`,
+    label: running ? label : `Last ${label.toLowerCase()}`,
     value: <span class={running ? undefined : "aside"}>{fixed(actual?.[key], unit)}</span>,
     detail: setting?.[key] === undefined ? "not set" : `set to ${fixed(setting[key], unit)}`,
   });

@@ -54,7 +54,7 @@ export function RunList({ runs }: { runs: Run[] }) {
               kind: "number",
               cell: ({ cells }) => count(total(cells, (cell) => cell.progress?.failed)),
             },
-            { title: "Readings", kind: "number", cell: (run) => count(run.readingCount) },
+
             { title: "End", cell: (run) => when(run.endTime ?? run.expectedEndTime) },
             { title: "Analysis", cell: ({ id }) => <a href={links.lifetime(id)}>Lifetime</a> },
           ]}

@@ -1,4 +1,4 @@
-import { LifeBasis, type Lifetime } from "agelab/v1/lifetime_pb";
+import { type DeviceLife, LifeBasis, type Lifetime } from "agelab/v1/lifetime_pb";
 import type { Run } from "agelab/v1/run_pb";
 
 import { count, engineering, hours, limits, plain, word } from "../format";
@@ -6,7 +6,7 @@ import { useRoute } from "../location";
 import { conditionText } from "../model/runs";
 import { links, withParams } from "../route";
 import { CellName } from "../run/matrix";
-import { Empty, Loaded, Panel } from "../ui/panel";
+import { Empty, Loaded, Notice, Panel } from "../ui/panel";
 import { Table } from "../ui/table";
 import { Controls } from "./controls";
 import { Plots } from "./plots";
@@ -21,12 +21,18 @@ interface Props {
 
 export function LifetimePage({ run }: { run: Run }) {
   const query = useLifetime(run);
+  const { params } = useRoute();
   if (run.readingCount === 0n && !query.data?.life) {
     return <Empty>A lifetime needs readouts, and this run has none yet.</Empty>;
   }
   return (
     <>
       <Controls run={run} />
+      {!run.plan?.failure.length && !params.has("limit_pct") && !query.data?.life && (
+        <Notice tone="quiet">
+          This run has no failure criterion. Say when a device has failed, under “Fails at”.
+        </Notice>
+      )}
       <Loaded query={query}>
         {(lifetime) => (
           <>
@@ -79,19 +85,27 @@ function CellLives({ run, lifetime }: Props) {
             optional: true,
             cell: (cell) => ifAny(cell.accelerationFactor?.value, "×"),
           },
-          { title: "Note", kind: "prose", optional: true, cell: (cell) => cell.noLifeReason },
         ]}
       />
+      {lifetime.cells.map(
+        ({ cell, noLifeReason }) =>
+          noLifeReason && (
+            <p key={cell} class="aside">
+              {cell}: {noLifeReason}
+            </p>
+          ),
+      )}
     </Panel>
   );
 }
 
 function DeviceLives({ run, lifetime }: Props) {
   const question = questionOf(useRoute().params);
-  const rank = (hoursOrNone = Number.MAX_VALUE) => hoursOrNone;
-  const rows = [...lifetime.devices].sort((a, b) => rank(a.pseudoHours) - rank(b.pseudoHours));
+  const rank = ({ basis, pseudoHours, lastHours }: DeviceLife) =>
+    basis === LifeBasis.INTERVAL ? lastHours : (pseudoHours ?? Number.MAX_VALUE);
+  const rows = [...lifetime.devices].sort((a, b) => rank(a) - rank(b));
   return (
-    <Panel title="Each device">
+    <Panel title="Each device, shortest life first">
       <Table
         rows={rows}
         pageSize={10}

@@ -1,5 +1,6 @@
 import type { LifeBound, LifeFit } from "agelab/v1/life_fit_pb";
 import type { Lifetime } from "agelab/v1/lifetime_pb";
+import { Distribution } from "agelab/v1/plan_pb";
 
 import {
   capitalised,
@@ -26,6 +27,17 @@ const PARAMETERS: Record<string, [label: string, unit: string]> = {
 
 export const confidenceText = ({ confidence }: Lifetime) => engineering(100 * confidence, "%", 5);
 
+/** Those who use the Weibull distribution know it by β, which is 1/σ. */
+function shapeFact({ params, limits: all, assumed }: LifeFit, confidence: string): Fact {
+  const inverse = (sigma?: number) => (sigma ? 1 / sigma : undefined);
+  const ends = { lower: inverse(all.sigma?.upper), upper: inverse(all.sigma?.lower) };
+  return {
+    label: "Weibull shape β",
+    value: plain(inverse(params.sigma)),
+    detail: assumed.includes("sigma") ? "assumed" : `${confidence}: ${limits(ends, "")}`,
+  };
+}
+
 function factsOf(life: LifeFit, confidence: string): (Fact | false)[] {
   const lifeFact = (label: string, value: number | undefined, ends: LifeFit["medianLimits"]) =>
     value !== undefined && {
@@ -38,6 +50,8 @@ function factsOf(life: LifeFit, confidence: string): (Fact | false)[] {
     lifeFact("Median life", life.medianHours, life.medianLimits),
     lifeFact("B10 life", life.b10Hours, life.b10Limits),
     ...names.map((name) => {
+      if (name === "sigma" && life.dist === Distribution.WEIBULL)
+        return shapeFact(life, confidence);
       const [label, unit] = PARAMETERS[name] ?? [name, ""];
       return (
         name in life.params &&

@@ -1,12 +1,11 @@
 import type { Run } from "agelab/v1/run_pb";
 import type { Problem } from "agelab/v1/run_service_pb";
 
-import { count, counted, hours, joined, when } from "../format";
-import { total } from "../model/runs";
+import { count, counted, hours, joined, numberedRanges, when } from "../format";
+import { total, waitText } from "../model/runs";
 import { CellName } from "../run/matrix";
 import { Facts, Notice, Simulated } from "../ui/panel";
 import { Table } from "../ui/table";
-import { socketRanges } from "./sockets";
 
 export function Problems({ problems, withLines }: { problems: Problem[]; withLines: boolean }) {
   const texts = problems.map(({ file, line, field, message }) =>
@@ -53,20 +52,20 @@ export function DryRun({ run }: { run: Run }) {
             title: "Sockets",
             kind: "prose",
             optional: true,
-            cell: (cell) => socketRanges(cell.devices.map((one) => one.socket).filter(Boolean)),
+            cell: (cell) => numberedRanges(cell.devices.map((one) => one.socket).filter(Boolean)),
           },
           {
             title: "Shorting links",
             kind: "prose",
             optional: true,
-            cell: (cell) => socketRanges(cell.linkedSockets),
+            cell: (cell) => numberedRanges(cell.linkedSockets),
           },
           { title: "Duration", kind: "number", cell: (cell) => hours(cell.durationHours) },
           {
             title: "Waits for",
             kind: "prose",
             optional: true,
-            cell: (cell) => cell.waitsFor.join(", "),
+            cell: (cell) => waitText(run, cell),
           },
           {
             title: "Ends",

@@ -17,7 +17,9 @@ interface Props {
 /** A plan as text, with each problem beside its line. */
 export function Editor({ draft, problems, onChange }: Props) {
   const lines = draft.yaml.split("\n");
-  const placed = problems.filter(({ file, line }) => file === PLAN_FILE && line > 0);
+  const ours = problems.filter(({ file, line }) => file === PLAN_FILE && line > 0);
+  // A line has room for one message. The dry run lists them all.
+  const placed = new Map(ours.reverse().map((problem) => [problem.line, problem]));
   return (
     <>
       <div class="editor">
@@ -25,8 +27,12 @@ export function Editor({ draft, problems, onChange }: Props) {
           {lines.map((_, i) => i + 1).join("\n")}
         </pre>
         <div>
-          {placed.map(({ line, message }) => (
-            <mark key={`${line} ${message}`} style={{ "--line": line - 1 }} aria-hidden>
+          {[...placed.values()].map(({ line, message }) => (
+            <mark
+              key={line}
+              style={{ "--line": line - 1, "--length": lines[line - 1]?.length ?? 0 }}
+              aria-hidden
+            >
               <span>{message}</span>
             </mark>
           ))}

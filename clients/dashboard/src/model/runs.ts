@@ -90,6 +90,13 @@ export function cellPen(run: Run, name: string): Pen {
   return neutral ? { color: "--muted", shape: "circle", hollow: true } : seriesPen(index);
 }
 
+/** The last of the cells ahead of this one. Those of its own run go by their bare names. */
+export function waitText(run: Run, { waitsFor }: Cell): string {
+  const last = waitsFor.at(-1) ?? "";
+  const name = last.startsWith(`${run.id}/`) ? last.slice(run.id.length + 1) : last;
+  return waitsFor.length > 1 ? `${name} and ${waitsFor.length - 1} more` : name;
+}
+
 export function moveText({ device, fromSocket, toSocket }: Move): string {
   if (!device) return `A shorting link into ${toSocket}`;
   if (!toSocket) return `${device} out of ${fromSocket}`;

@@ -1,5 +1,5 @@
-import { engineering, HOUR_MS, localTime, multipleFor, plain } from "../format";
-import { CALENDAR, LOG, type Scale } from "./scale";
+import { engineering, HOUR_MS, localTime, multipleFor, plain, withExponent } from "../format";
+import { CALENDAR, LINEAR, LOG, type Scale } from "./scale";
 
 export interface Axis {
   title: string;
@@ -28,7 +28,6 @@ function dateLabels(ticks: number[]): string[] {
 
 /** With the same number of decimals each. */
 function aligned(labels: string[]): string[] {
-  if (labels.some((label) => label.includes("×"))) return labels;
   const parts = labels.map((label) => label.split("."));
   const decimals = Math.max(0, ...parts.map(([, fraction = ""]) => fraction.length));
   if (decimals === 0) return labels;
@@ -44,14 +43,19 @@ export function rulerOf({ title, unit, scale }: Axis, range: Range, wanted: numb
     labels,
   });
   if (scale === CALENDAR) return ruler(unit, dateLabels(ticks));
-  if (scale === LOG) {
+  if (scale === LOG && ticks.some((tick) => multipleFor(tick, unit).factor !== 1)) {
     // No one prefix suits many decades.
-    const label = (tick: number) =>
-      multipleFor(tick, unit).factor === 1 ? plain(tick, 6) : engineering(tick, unit, 6);
-    return ruler(unit, ticks.map(label));
+    return ruler(
+      unit,
+      ticks.map((tick) => engineering(tick, unit, 6)),
+    );
   }
   const multiple = multipleFor(Math.max(0, ...ticks.map(Math.abs)), unit);
-  return ruler(multiple.unit, aligned(ticks.map((tick) => plain(tick / multiple.factor, 8))));
+  const values = ticks.map((tick) => tick / multiple.factor);
+  const labels = values.map((value) => plain(value, 8));
+  if (labels.some((label) => label.includes("×")))
+    return ruler(multiple.unit, values.map(withExponent));
+  return ruler(multiple.unit, scale === LINEAR ? aligned(labels) : labels);
 }
 
 /** One value, with its unit. */

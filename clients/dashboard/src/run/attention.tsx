@@ -34,7 +34,7 @@ function Task({ run, cell, task }: { run: Run; cell: Cell; task: OperatorTask })
     <Notice tone="warning">
       <div class="spread">
         <b>
-          {cell.name} needs you to {task.summary}
+          {cell.name} needs you: {task.summary}
         </b>
         <Action
           label="Done…"

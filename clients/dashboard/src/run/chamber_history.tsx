@@ -21,8 +21,8 @@ import { timesOf } from "./series_figure";
 const CLIMATES = { temperature: "Temperature", humidity: "Humidity" };
 const SET_POINT = "chamber_set_temp";
 const PENS = {
-  actual: { color: "--series-0", width: 1.25 },
-  set: { color: "--text", dashed: true, width: 1 },
+  actual: { color: "--series-0", shape: "circle", width: 1.25 },
+  set: { color: "--muted", dashed: true, width: 1 },
 } satisfies Record<string, Pen>;
 const SHADES = { excursion: "--warning", outage: "--danger", pause: "--muted" };
 /** Beyond this many incidents, their names would hide the plot. */
@@ -59,7 +59,7 @@ export function ChamberHistory({ run, events }: Props) {
       if (quantities.length === 0) return { series: [], alarms: [], chamber, humidity };
       const [startTime, endTime] = stretch;
       const filter = { cells: cells.map((cell) => cell.name), quantities, startTime, endTime };
-      const request = { parent: run.name, filter, monitors: true, byTime: true };
+      const request = { parent: run.name, filter, monitors: true, byTime: true, points: 4000 };
       const { series } = await api.readings.getSeries(request, { signal });
       return { series, alarms: await listAlarms(true, { signal }), chamber, humidity };
     },
@@ -109,10 +109,18 @@ function HistoryPlot({ id, run, events, chamber, humidity, series, alarms }: Plo
       y: humidity
         ? { title: "Relative humidity", unit: "%", scale: LINEAR }
         : { title: "Temperature", unit: "°C", scale: LINEAR },
-      traces: series.map((one) => {
-        const label = one.quantity?.name === SET_POINT ? "set" : "actual";
-        return { kind: "line", label, pen: PENS[label], x: timesOf(one), y: one.values };
-      }),
+      // What was read goes on top.
+      traces: (["set", "actual"] as const).flatMap((label) =>
+        series
+          .filter((one) => (one.quantity?.name === SET_POINT) === (label === "set"))
+          .map((one) => ({
+            kind: "line",
+            label,
+            pen: PENS[label],
+            x: timesOf(one),
+            y: one.values,
+          })),
+      ),
       stretches: distinct.map(({ kind, from, to }) => ({
         from,
         to,

@@ -1,7 +1,7 @@
 import { type Cell, Phase, type Run } from "agelab/v1/run_pb";
 
 import { count, fixed, hours, joined, when } from "../format";
-import { cellPen, cellStatus, conditionText, fractionDone } from "../model/runs";
+import { cellPen, cellStatus, conditionText, fractionDone, waitText } from "../model/runs";
 import { Swatch } from "../plot/legend";
 import { Progress, StatusBadge } from "../ui/status";
 import { Table } from "../ui/table";
@@ -38,7 +38,7 @@ function stressText({ control, progress, durationHours }: Cell): string {
 
 function uncountedText({ progress }: Cell): string {
   const uncounted = (progress?.unverifiedHours ?? 0) + (progress?.excursionHours ?? 0);
-  return uncounted >= 0.05 ? hours(uncounted) : "";
+  return uncounted >= 0.05 ? fixed(uncounted, "h") : "";
 }
 
 export function CellName({ run, name }: { run: Run; name: string }) {
@@ -95,7 +95,7 @@ export function Matrix({ run }: { run: Run }) {
           title: "Waits for",
           kind: "prose",
           optional: true,
-          cell: (cell) => cell.waitsFor.join(", "),
+          cell: (cell) => waitText(run, cell),
         },
         {
           title: "Ends",

@@ -6,7 +6,7 @@ import { cellPen } from "../model/runs";
 import { Swatch } from "../plot/legend";
 import { Select, Switch } from "../ui/controls";
 import { Empty } from "../ui/panel";
-import { SeriesPanel, TimeSwitch } from "./series_panel";
+import { SeriesPanel, TimeSwitch, useTimeScale } from "./series_panel";
 
 const SOURCES = { readouts: "Readouts", monitor: "Monitor" };
 const MOST_PLOTS = 4;
@@ -16,6 +16,7 @@ export function Readings({ run }: { run: Run }) {
   const monitored = run.monitorQuantities.filter(({ name }) => !name.startsWith("chamber_"));
   const onlyMonitored = run.quantities.length === 0 && monitored.length > 0;
   const [source, setSource] = useChoice("source", SOURCES, onlyMonitored ? "monitor" : "readouts");
+  const [time] = useTimeScale();
   const [cell, setCell] = useParam("cell");
   const [chosen, choose] = useParam("quantity");
 
@@ -63,6 +64,9 @@ export function Readings({ run }: { run: Run }) {
         ))}
         {all.length === 0 && <Empty>This run has no such readings yet.</Empty>}
       </div>
+      {time !== "date" && run.cells.some(({ control }) => control) && (
+        <p class="aside">Controls have no stress time. Their drift shows against the date.</p>
+      )}
     </>
   );
 }

@@ -38,7 +38,7 @@ export function RunFrame({ page }: { page: Extract<Page, { run: string }> }) {
                 </NavLink>
               )}
             </nav>
-            <RunActions run={run} />
+            {page.kind === "run" && <RunActions run={run} />}
           </header>
           {page.kind === "run" && run.plan?.description && (
             <p class="aside">{run.plan.description}</p>
