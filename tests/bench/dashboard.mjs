@@ -21,43 +21,49 @@ const isSeriesCall = (request) => request.url().endsWith("/GetSeries");
 function largeTable() {
   let seed = 1;
   const random = () => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
-  const rows = ["device,hours,value,temp_c"];
+  const rows = ["device,hours,quantity,unit,value,temp_c"];
   for (let device = 0; device < DEVICES; device++) {
     const celsius = 85 + 10 * (device % 5);
     const tau = 4e5 * Math.exp(2 * random() - (celsius - 85) / 20);
     for (let hours = 0; hours <= HOURS; hours += READOUT_HOURS) {
       const value = Math.exp(-Math.sqrt(hours / tau)) * (1 + 0.005 * random());
-      rows.push(`D${device},${hours},${value},${celsius}`);
+      rows.push(`D${device},${hours},power,W,${0.005 * value},${celsius}`);
+      rows.push(`D${device},${hours},voltage,V,${1.5 - 0.1 * value},${celsius}`);
     }
   }
-  return rows.join("\n");
+  return rows.join("\n") + "\n";
 }
 
-/** In the page: notes when the frame that holds every device's trace has been painted. */
+/** In the page: notes when both plots, with every device's trace, have been painted. */
 function notePaint(devices) {
   new MutationObserver(() => {
-    if (!document.querySelector(`[data-traces="${devices}"]`)) return;
+    if (document.querySelectorAll(`[data-traces="${devices}"]`).length < 2) return;
     requestAnimationFrame(() => setTimeout(() => (window.paintedMs ??= performance.now())));
   }).observe(document, { subtree: true, attributeFilter: ["data-traces"] });
 }
 
 /** In the page: the peer. Fetches every reading as JSON and strokes it, with no axes or page. */
 async function drawNaively() {
+  const draw = async (quantity) => {
+    const response = await fetch("agelab.v1.ReadingService/GetSeries", {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify({ parent: "runs/large", filter: { quantities: [quantity] } }),
+    });
+    const { series } = await response.json();
+    const canvas = Object.assign(document.createElement("canvas"), { width: 650, height: 250 });
+    document.body.prepend(canvas);
+    const context = canvas.getContext("2d");
+    for (const { values } of series) {
+      context.beginPath();
+      values.forEach((y, i) =>
+        context.lineTo((650 * i) / values.length, 500 * Math.abs(1 - y / values[0])),
+      );
+      context.stroke();
+    }
+  };
   const start = performance.now();
-  const response = await fetch("agelab.v1.ReadingService/GetSeries", {
-    method: "POST",
-    headers: { "content-type": "application/json" },
-    body: JSON.stringify({ parent: "runs/large", points: 1000 }),
-  });
-  const { series } = await response.json();
-  const canvas = Object.assign(document.createElement("canvas"), { width: 1300, height: 250 });
-  document.body.replaceChildren(canvas);
-  const context = canvas.getContext("2d");
-  for (const { values } of series) {
-    context.beginPath();
-    values.forEach((value, i) => context.lineTo((1300 * i) / values.length, 250 * (1 - value)));
-    context.stroke();
-  }
+  await Promise.all(["power", "voltage"].map(draw));
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   return performance.now() - start;
 }
@@ -72,7 +78,7 @@ async function timeDrawing(browser, lab) {
     await page.addInitScript(notePaint, DEVICES);
     await page.goto(`${lab.url}#/runs/large`);
     ours.push(await until(() => page.evaluate(() => window.paintedMs), "the plot"));
-    await page.goto(`${lab.url}healthz`);
+    await page.goto("about:blank");
     await page.goto(`${lab.url}#/nowhere`);
     peer.push(await page.evaluate(drawNaively));
     await page.close();
@@ -82,7 +88,7 @@ async function timeDrawing(browser, lab) {
   console.log(
     `${DEVICES} devices, ${HOURS} h, a readout each ${READOUT_HOURS} h; median of ${TRIES}`,
   );
-  console.log(`  the dashboard, from navigation to the painted plot: ${line(ours)}`);
+  console.log(`  the dashboard, from navigation to two painted plots: ${line(ours)}`);
   console.log(`  fetching and stroking every point, in a loaded page: ${line(peer)}`);
   console.log(`  ratio: ${(median(ours) / median(peer)).toFixed(2)}`);
   return median(ours) < 1000;
@@ -96,6 +102,22 @@ monitor: {every: 1 h}
 readout: {every: 1 h}
 failure: [{quantity: power, of_initial: 5 %}]
 `;
+
+/** The least of several looks, since an answer that is on its way is on the heap too. */
+async function leastHeld(tools) {
+  const looks = [];
+  while (looks.length < 7) {
+    await tools.send("HeapProfiler.collectGarbage");
+    const heap = await tools.send("Runtime.getHeapUsage");
+    looks.push({ ...heap, ...(await tools.send("Memory.getDOMCounters")) });
+  }
+  const least = (key) => Math.min(...looks.map((look) => look[key]));
+  return {
+    "heap, kB": Math.round(least("usedSize") / 1000),
+    nodes: least("nodes"),
+    listeners: least("jsEventListeners"),
+  };
+}
 
 async function watchGrowth(browser, lab) {
   await lab.simulate("ired", "--speed", "200000");
@@ -118,10 +140,7 @@ async function watchGrowth(browser, lab) {
   const samples = [];
   for (let step = 0; step <= 4; step++) {
     await until(() => updates >= WARM_UPDATES + step * UPDATES, "updates");
-    await tools.send("HeapProfiler.collectGarbage");
-    const { usedSize } = await tools.send("Runtime.getHeapUsage");
-    const { nodes, jsEventListeners: listeners } = await tools.send("Memory.getDOMCounters");
-    samples.push({ updates, "heap, kB": Math.round(usedSize / 1000), nodes, listeners });
+    samples.push({ updates, ...(await leastHeld(tools)) });
   }
   console.log("A tab on a live run, after garbage collection:");
   console.table(samples);

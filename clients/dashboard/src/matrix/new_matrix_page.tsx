@@ -133,7 +133,7 @@ export function NewMatrixPage() {
             ) : (
               <Empty>
                 The plan is checked against the rack and the queue as you type. Write each value
-                with its unit, and leave out what you do not need.
+                with its unit (85 C will do for 85 °C), and leave out what you do not need.
               </Empty>
             )}
             {check.data?.run && (

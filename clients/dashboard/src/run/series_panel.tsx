@@ -96,5 +96,13 @@ function SeriesPlot(props: Props & Scales & { series: Series[] }) {
     const { figure: readings, factor } = seriesFigure(run, quantity, series, { time, value });
     return overlay && time !== "date" ? overlay(readings, factor) : readings;
   }, [run, quantity, series, time, value, overlay]);
-  return <Plot id={`${quantity.name}${time === "date" ? ".date" : ""}.${value}`} figure={figure} />;
+  const thinned = series.some(({ count, values }) => count > values.length);
+  return (
+    <>
+      <Plot id={`${quantity.name}${time === "date" ? ".date" : ""}.${value}`} figure={figure} />
+      {thinned && (
+        <p class="aside">Thinned to the highest and lowest readings of equal stretches.</p>
+      )}
+    </>
+  );
 }
