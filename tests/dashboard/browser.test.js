@@ -62,6 +62,18 @@ async function readPlot(name, ...keys) {
 /** As the page rounds it. */
 const lifeText = (hours) => `${Number(hours.toPrecision(3)).toLocaleString("en-US")} h`;
 
+let derailed = false;
+
+/** A test that is not tried once an earlier one has failed, since it would only wait in vain. */
+function step(name, body) {
+  test(name, async (t) => {
+    if (derailed) return t.skip("an earlier step failed");
+    derailed = true;
+    await body(t);
+    derailed = false;
+  });
+}
+
 describe("the dashboard", () => {
   before(async () => {
     [browser] = await Promise.all([
@@ -83,7 +95,7 @@ describe("the dashboard", () => {
 
   after(() => Promise.all([browser?.close(), lab.close()]));
 
-  test("an empty lab and a wrong link say what to do", async () => {
+  step("an empty lab and a wrong link say what to do", async () => {
     await visit("#/runs/nothing");
     await sees("There is no run “nothing”");
     await page.getByRole("link", { name: "lab page" }).click();
@@ -92,7 +104,7 @@ describe("the dashboard", () => {
     await panel("oven-1").getByRole("img", { name: "A-1: vacant" }).waitFor();
   });
 
-  test("a problem in YAML is shown at its line", async () => {
+  step("a problem in YAML is shown at its line", async () => {
     await visit("#/new?as=yaml");
     await field("Plan in YAML").fill("name: a\npart:\n  ratngs: {}\n");
     await sees(/line 3: .*ratings/, panel("Dry run"));
@@ -102,7 +114,7 @@ describe("the dashboard", () => {
     assert.equal((mark.y - editor.y) / mark.height, 2);
   });
 
-  test("a problem in the form is shown at its field", async () => {
+  step("a problem in the form is shown at its field", async () => {
     await page.getByRole("radio", { name: "Form" }).check();
     for (const [label, text] of Object.entries(FORM)) await field(label).fill(text);
     await field("Path").selectOption("sqrt_exponential");
@@ -112,7 +124,7 @@ describe("the dashboard", () => {
     await field("Currents").fill("100 mA");
   });
 
-  test("the planner suggests a matrix that passes the dry run", async () => {
+  step("the planner suggests a matrix that passes the dry run", async () => {
     const brief = {
       "Time budget": "5000 h",
       "Highest temperature": "125 °C",
@@ -131,7 +143,7 @@ describe("the dashboard", () => {
     await page.getByRole("radio", { name: "Form" }).check();
   });
 
-  test("a matrix is scheduled from the form", async () => {
+  step("a matrix is scheduled from the form", async () => {
     await sees("2,000 h", panel("Dry run"));
     await sees("A-1 to A-6", panel("Dry run"));
     assert.match(await fact("Expected end"), /^\d{4}-\d\d-\d\d \d\d:\d\d$/);
@@ -151,7 +163,7 @@ describe("the dashboard", () => {
     );
   });
 
-  test("the lab shows the chambers, the sockets and the queue", async () => {
+  step("the lab shows the chambers, the sockets and the queue", async () => {
     await until(async () => /at 200 h$/.test(await readPlot("Optical power", "End")), "200 h");
     await visit("#/");
     await sees("set to 125.0 °C");
@@ -159,7 +171,7 @@ describe("the dashboard", () => {
     await sees(`${RUN} / 125C-100mA`, panel("Queue"));
   });
 
-  test("the emergency stop gets through while other tabs hold every connection", async (t) => {
+  step("the emergency stop gets through while other tabs hold every connection", async (t) => {
     // Stands between browser and daemon, and never answers a request for a lifetime.
     let held = 0;
     const proxy = createServer((incoming, outgoing) => {
@@ -189,7 +201,7 @@ describe("the dashboard", () => {
     assert.equal(await state(), "paused");
   });
 
-  test("an alarm is acknowledged, and the run is extended and resumed", async () => {
+  step("an alarm is acknowledged, and the run is extended and resumed", async () => {
     await sees("emergency stop · interlock", panel("Alarms"));
     await act("Acknowledge…", "Release the interlock", { "What you found": "a drill" });
     await sees("no alarms");
@@ -203,17 +215,39 @@ describe("the dashboard", () => {
     assert.equal(await state(), "running");
   });
 
-  test("the page says that it is stale while the daemon is down, and recovers by itself", async () => {
-    await page.evaluate(() => (window.neverReloaded = true));
-    await lab.daemon.kill();
-    await sees("What you see is stale", page.getByRole("alert"));
-    assert.match(await readPlot("Optical power", "End"), /at 200 h$/);
-    await lab.start();
-    await sees("● Live");
-    assert.equal(await page.getByText("stale").count(), 0);
+  step(
+    "the page says that it is stale while the daemon is down, and recovers by itself",
+    async () => {
+      await page.evaluate(() => (window.neverReloaded = true));
+      await lab.daemon.kill();
+      await sees("What you see is stale", page.getByRole("alert"));
+      assert.match(await readPlot("Optical power", "End"), /at 200 h$/);
+      await lab.start();
+      await sees("● Live");
+      assert.equal(await page.getByText("stale").count(), 0);
+    },
+  );
+
+  step("a hidden tab asks nothing, and catches up when it is shown", async () => {
+    const hide = (hidden) =>
+      page.evaluate((value) => {
+        Object.defineProperty(document, "hidden", { value, configurable: true });
+        document.dispatchEvent(new Event("visibilitychange"));
+      }, hidden);
+    await hide(true);
+    await lab.cli("note", RUN, "while nobody looked");
+    // A visible tab marks the time: once it has asked again, so would this one have.
+    const witness = await context.newPage();
+    await witness.goto(lab.url + RUN_LINK);
+    await sees("while nobody looked", witness);
+    await witness.waitForResponse(/ListEvents/);
+    await witness.close();
+    assert.equal(await page.getByText("while nobody looked").count(), 0);
+    await hide(false);
+    await sees("while nobody looked");
   });
 
-  test("readings arrive", async () => {
+  step("readings arrive", async () => {
     await lab.control({ resume: true });
     await until(async () => /at 3,000 h$/.test(await readPlot("Optical power", "End")), "3,000 h");
     await sees("completed", page.locator(".heading"));
@@ -222,7 +256,7 @@ describe("the dashboard", () => {
     assert(await page.evaluate(() => window.neverReloaded));
   });
 
-  test("a link holds the view", async () => {
+  step("a link holds the view", async () => {
     await page.getByRole("radio", { name: "√t" }).check();
     await press("125C-100mA");
     await panel("Optical power").locator("[data-traces='6']").press("+");
@@ -230,9 +264,21 @@ describe("the dashboard", () => {
     await panel("Optical power").locator("[data-traces='6']").waitFor();
     assert(await page.getByRole("radio", { name: "√t" }).isChecked());
     await press("Show all");
+
+    const area = panel("Optical power").locator(".u-over");
+    await area.scrollIntoViewIfNeeded();
+    const { x, y, width, height } = await area.boundingBox();
+    await page.mouse.move(x + 0.25 * width, y + height / 2);
+    await page.mouse.down();
+    await page.mouse.move(x + 0.5 * width, y + height / 2, { steps: 4 });
+    await page.mouse.up();
+    await page.waitForURL(/zoom/);
+    // A quarter and a half of the way along the square root of 3,000 h, and its margin of 4 %.
+    const [from, to] = /zoom[^=]*=(.*)/.exec(page.url())[1].split("_").map(Number);
+    assert(Math.abs(from - 203) < 15 && Math.abs(to - 811) < 25, page.url());
   });
 
-  test("the lifetime is that of the command line, at any use condition", async () => {
+  step("the lifetime is that of the command line, at any use condition", async () => {
     await page.getByRole("link", { name: "Lifetime" }).click();
     assert.equal(
       await fact("Median life"),
@@ -251,7 +297,7 @@ describe("the dashboard", () => {
     }
   });
 
-  test("names and notes stay text, and an exclusion reaches the fit", async () => {
+  step("names and notes stay text, and an exclusion reaches the fit", async () => {
     for (const serial of SERIALS) {
       await visit(RUN_LINK);
       await panel("Devices").getByRole("link", { name: serial }).press("Enter");
@@ -265,7 +311,7 @@ describe("the dashboard", () => {
     await sees("11 devices");
   });
 
-  test("the report shows the same names as text", async () => {
+  step("the report shows the same names as text", async () => {
     const file = `${lab.folder}/report.html`;
     await lab.cli("report", RUN, "--output", file);
     await page.goto(pathToFileURL(file).href);
@@ -274,7 +320,7 @@ describe("the dashboard", () => {
     assert.equal(await page.locator("script, img[src=x]").count(), 0);
   });
 
-  test("an imported run gets a lifetime from a threshold given on the spot", async () => {
+  step("an imported run gets a lifetime from a threshold given on the spot", async () => {
     // Each falls in a straight line, and is at 80 % after 1,000, 2,000 or 4,000 h.
     const rows = [1000, 2000, 4000].flatMap((life) =>
       [0, 100, 200, 300].map((hours) => `D${life},${hours},${1 - (0.2 * hours) / life}`),
@@ -291,7 +337,7 @@ describe("the dashboard", () => {
     assert.equal(await fact("Median life"), "2,000 h");
   });
 
-  test("an operator is told what to move, and the sweeps that follow are shown", async (t) => {
+  step("an operator is told what to move, and the sweeps that follow are shown", async (t) => {
     const humid = new Lab();
     t.after(() => humid.close());
     await humid.simulate("led-humidity", "--attended", "--speed", "1000");

@@ -1,25 +1,22 @@
-// Light or dark: the system's choice, until the user makes one.
+// Light or dark: the system's choice, until the user makes another.
 
+import { recall, remember } from "./storage";
 import { Store } from "./store";
 
-export type Theme = "light" | "dark";
-
-const KEY = "agelab.theme";
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
+const systemTheme = () => (systemIsDark.matches ? "dark" : "light");
+let chosen = recall("localStorage", "theme");
 
-function applyTheme(): Theme {
-  const chosen = localStorage.getItem(KEY);
-  const name = (chosen ? chosen === "dark" : systemIsDark.matches) ? "dark" : "light";
-  document.documentElement.dataset.theme = name;
-  return name;
+function applyTheme(): string {
+  return (document.documentElement.dataset.theme = chosen || systemTheme());
 }
 
 export const theme = new Store(applyTheme());
 systemIsDark.addEventListener("change", () => theme.set(applyTheme()));
 
 export function toggleTheme(): void {
-  const dark = theme.get() === "light";
-  if (dark === systemIsDark.matches) localStorage.removeItem(KEY);
-  else localStorage.setItem(KEY, dark ? "dark" : "light");
+  const other = theme.get() === "dark" ? "light" : "dark";
+  chosen = other === systemTheme() ? "" : other;
+  remember("localStorage", "theme", chosen);
   theme.set(applyTheme());
 }

@@ -18,7 +18,8 @@ export function useLifetime(run: Run, device?: string): Query<Lifetime> {
       const request = lifetimeRequest(run, new URLSearchParams(asked));
       const curves = device ? { deviceCurves: [device] } : { curves: true };
       const questions = { ...request.questions, ...curves };
-      return api.analysis.estimateLifetime({ ...request, questions }, { signal });
+      // With no deadline: a fit that takes minutes would only be begun again.
+      return api.analysis.estimateLifetime({ ...request, questions }, { signal, timeoutMs: 0 });
     },
     dataVersion(run),
   );

@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 
+import { recall, remember } from "../storage";
 import type { Answers } from "./yaml";
 
 export interface Draft {
@@ -10,24 +11,18 @@ export interface Draft {
   devices: string;
 }
 
-const KEY = "agelab.draft";
 export const BLANK: Draft = { plan: {}, brief: {}, yaml: "", devices: "" };
 
 /** What has been typed, which outlasts a reload and a visit to another page. */
 export function useDraft(): [Draft, (changes: Partial<Draft>) => void] {
   const [draft, setDraft] = useState<Draft>(() => ({
     ...BLANK,
-    ...(JSON.parse(sessionStorage.getItem(KEY) ?? "{}") as Partial<Draft>),
+    ...(JSON.parse(recall("sessionStorage", "draft") || "{}") as Partial<Draft>),
   }));
   const change = (changes: Partial<Draft>) => {
     const next = { ...draft, ...changes };
     setDraft(next);
-    try {
-      sessionStorage.setItem(KEY, JSON.stringify(next));
-    } catch {
-      // Too large to keep. It can still be submitted.
-      sessionStorage.removeItem(KEY);
-    }
+    remember("sessionStorage", "draft", JSON.stringify(next));
   };
   return [draft, change];
 }

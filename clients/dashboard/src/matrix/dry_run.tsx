@@ -1,13 +1,54 @@
 import type { Run } from "agelab/v1/run_pb";
-import type { Problem } from "agelab/v1/run_service_pb";
+import type { CheckPlanResponse, Problem } from "agelab/v1/run_service_pb";
 
+import type { Query } from "../api/query";
 import { count, counted, hours, joined, numberedRanges, when } from "../format";
-import { total, waitText } from "../model/runs";
-import { CellName } from "../run/matrix";
-import { Facts, Notice, Simulated } from "../ui/panel";
+import { total } from "../model/runs";
+import { CellName, queueColumns } from "../run/matrix";
+import { Action } from "../ui/dialog";
+import { Facts, Loaded, Notice, Simulated, Warnings } from "../ui/panel";
 import { Table } from "../ui/table";
 
-export function Problems({ problems, withLines }: { problems: Problem[]; withLines: boolean }) {
+interface Props {
+  check: Query<CheckPlanResponse>;
+  /** The user sees the plan as a file, and so can make use of line numbers. */
+  withLines: boolean;
+  onSubmit: () => Promise<void>;
+}
+
+/** What the daemon would make of a plan. Only one that has just passed can be submitted. */
+export function DryRun({ check, withLines, onSubmit }: Props) {
+  return (
+    <Loaded query={check}>
+      {({ problems, run, warnings }) => (
+        <>
+          {problems.length > 0 && <Problems problems={problems} withLines={withLines} />}
+          {run && <Placement run={run} />}
+          <Warnings texts={warnings} />
+          {run && (
+            <footer>
+              <Action
+                label="Submit…"
+                primary
+                disabled={check.pending || check.error !== undefined}
+                title={`Submit ${run.id}?`}
+                verb="Submit"
+                action={onSubmit}
+              >
+                <p>
+                  Load the devices and shorting links first, as the dry run lists them. A cell whose
+                  chamber is free starts at once, with heat and bias.
+                </p>
+              </Action>
+            </footer>
+          )}
+        </>
+      )}
+    </Loaded>
+  );
+}
+
+function Problems({ problems, withLines }: { problems: Problem[]; withLines: boolean }) {
   const texts = problems.map(({ file, line, field, message }) =>
     joined([withLines && line > 0 && `${file}, line ${line}`, field, message], ": "),
   );
@@ -23,8 +64,7 @@ export function Problems({ problems, withLines }: { problems: Problem[]; withLin
   );
 }
 
-/** What the daemon would make of a plan. */
-export function DryRun({ run }: { run: Run }) {
+function Placement({ run }: { run: Run }) {
   const devices = run.cells.flatMap((cell) => cell.devices.map((device) => ({ cell, device })));
   return (
     <>
@@ -61,17 +101,7 @@ export function DryRun({ run }: { run: Run }) {
             cell: (cell) => numberedRanges(cell.linkedSockets),
           },
           { title: "Duration", kind: "number", cell: (cell) => hours(cell.durationHours) },
-          {
-            title: "Waits for",
-            kind: "prose",
-            optional: true,
-            cell: (cell) => waitText(run, cell),
-          },
-          {
-            title: "Ends",
-            optional: true,
-            cell: (cell) => cell.expectedEndTime && when(cell.expectedEndTime),
-          },
+          ...queueColumns(run),
         ]}
       />
       <details>

@@ -7,10 +7,10 @@ import { navigate, useChoice } from "../location";
 import { links } from "../route";
 import { Field, Switch } from "../ui/controls";
 import { Action } from "../ui/dialog";
-import { Empty, Loaded, Panel, Warnings } from "../ui/panel";
+import { Empty, Panel } from "../ui/panel";
 import { useSettled } from "../ui/settled";
 import { BLANK, useDraft } from "./draft";
-import { DryRun, Problems } from "./dry_run";
+import { DryRun } from "./dry_run";
 import { Editor, PLAN_FILE } from "./editor";
 import { Form } from "./form";
 import { Planner } from "./planner";
@@ -45,7 +45,6 @@ export function NewMatrixPage() {
     "once",
   );
   const problems = check.data?.problems ?? [];
-  const checked = typed === text && !check.pending && !check.error;
 
   // The same for each try of one plan, so that a try whose answer was lost makes no second run.
   const requestId = useMemo(randomId, [question]);
@@ -119,39 +118,16 @@ export function NewMatrixPage() {
         <div class="stack">
           <Panel title="Dry run">
             {text.trim() ? (
-              <Loaded query={{ ...check, pending: check.pending || typed !== text }}>
-                {({ run, warnings }) => (
-                  <>
-                    {problems.length > 0 && (
-                      <Problems problems={problems} withLines={mode === "yaml"} />
-                    )}
-                    {run && <DryRun run={run} />}
-                    <Warnings texts={warnings} />
-                  </>
-                )}
-              </Loaded>
+              <DryRun
+                check={{ ...check, pending: check.pending || typed !== text }}
+                withLines={mode === "yaml"}
+                onSubmit={submit}
+              />
             ) : (
               <Empty>
                 The plan is checked against the rack and the queue as you type. Write each value
                 with its unit (85 C will do for 85 °C), and leave out what you do not need.
               </Empty>
-            )}
-            {check.data?.run && (
-              <footer>
-                <Action
-                  label="Submit…"
-                  primary
-                  disabled={!checked}
-                  title={`Submit ${check.data.run.id}?`}
-                  verb="Submit"
-                  action={submit}
-                >
-                  <p>
-                    Load the devices and shorting links first, as the dry run lists them. A cell
-                    whose chamber is free starts at once, with heat and bias.
-                  </p>
-                </Action>
-              </footer>
             )}
           </Panel>
           {mode === "form" && (

@@ -80,7 +80,13 @@ export function dataVersion(run: Run): string {
   const verdicts = run.cells
     .flatMap((cell) => cell.devices)
     .map((device) => `${device.failures.length}${device.assignedMode}${device.exclusion && "x"}`);
-  return [run.state, run.readingCount, ...verdicts].join();
+  const { part, failure, analysis, use } = run.plan ?? {};
+  return [
+    run.state,
+    run.readingCount,
+    JSON.stringify([part, failure, analysis, use]),
+    ...verdicts,
+  ].join();
 }
 
 /** A cell has the same pen on every page. */

@@ -4,7 +4,7 @@ import { count, fixed, hours, joined, when } from "../format";
 import { cellPen, cellStatus, conditionText, fractionDone, waitText } from "../model/runs";
 import { Swatch } from "../plot/legend";
 import { Progress, StatusBadge } from "../ui/status";
-import { Table } from "../ui/table";
+import { type Column, Table } from "../ui/table";
 
 const isActive = ({ progress }: Cell) =>
   progress?.admitted && progress.phase !== Phase.DONE && progress.phase !== Phase.CANCELLED;
@@ -49,6 +49,23 @@ export function CellName({ run, name }: { run: Run; name: string }) {
   );
 }
 
+/** What each cell waits for, and when it should end. */
+export function queueColumns(run: Run): Column<Cell>[] {
+  return [
+    {
+      title: "Waits for",
+      kind: "prose",
+      optional: true,
+      cell: (cell) => waitText(run, cell),
+    },
+    {
+      title: "Ends",
+      optional: true,
+      cell: (cell) => cell.expectedEndTime && when(cell.expectedEndTime),
+    },
+  ];
+}
+
 /** Each cell's condition, and how far it has come. */
 export function Matrix({ run }: { run: Run }) {
   return (
@@ -91,17 +108,7 @@ export function Matrix({ run }: { run: Run }) {
           optional: true,
           cell: (cell) => isActive(cell) && !cell.control && hours(cell.progress?.nextReadoutHours),
         },
-        {
-          title: "Waits for",
-          kind: "prose",
-          optional: true,
-          cell: (cell) => waitText(run, cell),
-        },
-        {
-          title: "Ends",
-          optional: true,
-          cell: (cell) => cell.expectedEndTime && when(cell.expectedEndTime),
-        },
+        ...queueColumns(run),
       ]}
     />
   );

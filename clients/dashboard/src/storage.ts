@@ -1,0 +1,21 @@
+// The browser's storage, which may be full or forbidden. The page then works on without it.
+
+type Kind = "localStorage" | "sessionStorage";
+
+export function recall(kind: Kind, key: string): string {
+  try {
+    return window[kind].getItem(`agelab.${key}`) ?? "";
+  } catch {
+    return "";
+  }
+}
+
+export function remember(kind: Kind, key: string, text: string): void {
+  try {
+    // First, so that a text that does not fit leaves no older one to be taken for it.
+    window[kind].removeItem(`agelab.${key}`);
+    window[kind].setItem(`agelab.${key}`, text);
+  } catch {
+    return;
+  }
+}
