@@ -17,6 +17,7 @@ add_subdirectory(instruments)
 add_subdirectory(storage)
 add_subdirectory(server)
 add_subdirectory(clients/cli)
+add_subdirectory(clients/dashboard)
 
 # `agelab demo` finds the studies relative to itself, so the build tree has the installed shape.
 file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/agelab")

@@ -14,22 +14,21 @@ packages=(
 )
 # Debian's flavours of libcurl exclude one another, and any will do.
 compgen -G '/usr/include/*/curl/curl.h' >/dev/null || packages+=(libcurl4-openssl-dev)
+# A Node from elsewhere has its own npm, which Debian's would conflict with.
+command -v npm >/dev/null || packages+=(npm)
 for_tests=(
   libgtest-dev libgmock-dev librapidcheck-dev libclang-rt-19-dev llvm-19
   python3-pytest python3-grpcio python3-protobuf grpc-proto
   python3-pyvisa python3-pyvisa-py python3-pymeasure python3-pymodbus python3-serial-asyncio lxi-tools
   python3-pandas python3-numpy python3-pip python3-venv python3-build python3-setuptools python3-wheel
-  python3-openpyxl git
+  python3-openpyxl git chromium
 )
 for_lint=(clang-format-19 clang-tidy-19 shellcheck flake8 mypy)
 
 case $level in
   build) ;;
   test) packages+=("${for_tests[@]}") ;;
-  lint)
-    packages+=("${for_tests[@]}" "${for_lint[@]}")
-    command -v npm >/dev/null || packages+=(npm)
-    ;;
+  lint) packages+=("${for_tests[@]}" "${for_lint[@]}") ;;
   *)
     echo "usage: $0 [build|test|lint]" >&2
     exit 2
