@@ -34,6 +34,7 @@ target_link_libraries(agelab_grpc PUBLIC agelab_proto PkgConfig::grpc)
 set_target_properties(agelab_proto agelab_grpc PROPERTIES UNITY_BUILD OFF)
 
 agelab_library(agelab_files
+  files/criteria.cpp
   files/criterion_check.cpp
   files/field_check.cpp
   files/measured_check.cpp

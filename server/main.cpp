@@ -29,6 +29,7 @@ struct Options {
   std::string verify;
   std::string restore;
   std::string log_level = "info";
+  bool force = false;
   bool trace = false;
 };
 
@@ -82,7 +83,7 @@ void Serve(const Options& options) {
   const api::Server server(address, store, engine);
   const std::unique_ptr<web::HttpServer> http = ServeHttp(
       options.http, address,
-      {server.Channel(), DashboardDirectory(), loop, [&] { return !engine.recorder().failing(); }});
+      {server.Channel(), DashboardDirectory(), loop, [&] { return engine.recorder().healthy(); }});
   spdlog::info("agelabd {} with {}, data in {}", AGELAB_VERSION, role, options.data);
   // For whoever started us: all that goes to standard output.
   std::string ready = fmt::format("listening on {}\n", server.address().ToString());
@@ -116,6 +117,7 @@ int Main(int argc, char** argv) {
   // What `agelab verify FILE` and `agelab restore` start: only the daemon knows the database.
   app.add_option("--verify", options.verify)->group("");
   app.add_option("--restore", options.restore)->group("");
+  app.add_flag("--force", options.force)->group("");
   app.add_option("--rack", options.rack, "Without one, it only imports, stores and analyses");
   app.add_option("--listen", options.listen, "HOST:PORT for gRPC; port 0 takes a free one")
       ->capture_default_str();
@@ -135,9 +137,10 @@ int Main(int argc, char** argv) {
     return app.exit(error) == 0 ? 0 : 2;
   }
   if (!options.verify.empty() || !options.restore.empty()) {
-    std::cout << storage::ToJson(options.restore.empty()
-                                     ? storage::Verify(options.verify)
-                                     : storage::Restore(options.restore, options.data))
+    std::cout << storage::ToJson(
+                     options.restore.empty()
+                         ? storage::Verify(options.verify)
+                         : storage::Restore(options.restore, options.data, options.force))
               << '\n';
     return 0;
   }

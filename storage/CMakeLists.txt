@@ -28,6 +28,7 @@ agelab_library(agelab_storage
   selection.cpp
   sqlite.cpp
   store.cpp
-  transaction.cpp)
+  transaction.cpp
+  verdicts.cpp)
 target_link_libraries(agelab_storage
   PUBLIC agelab_codec agelab_files Threads::Threads PRIVATE SQLite::SQLite3)

@@ -18,10 +18,10 @@ std::int64_t CountOf(const v1::Measured& measured) {
 
 }  // namespace
 
-Intake::Intake(Transaction& transaction, StationJudge judge, google::protobuf::Timestamp now)
+Intake::Intake(Transaction& transaction, google::protobuf::Timestamp now)
     : transaction_(transaction),
       database_(transaction.database_),
-      judge_(std::move(judge)),
+
       now_(std::move(now)) {}
 
 void Intake::Open(const std::string& run, v1::RunOrigin origin_if_new, bool simulated_if_new) {
@@ -66,6 +66,16 @@ v1::Plan Intake::PlanWithoutDevices() {
   return plan;
 }
 
+// A lab that imports its history and then streams has one run, which goes on.
+void Intake::TurnStreamed() {
+  origin_ = v1::RUN_ORIGIN_STREAMED;
+  database_.Execute("UPDATE runs SET origin = ?, state = ?, end_time = NULL WHERE id = ?",
+                    files::Word(origin_), files::Word(v1::RUN_STATE_RUNNING), run_);
+  Log(v1::EVENT_KIND_RESUMED, "a station goes on with it");
+  DeclarePlan({});
+  JudgeAllAnew();
+}
+
 void Intake::Finish() {
   Rejudge();
   for (const std::int64_t cell : to_recount_) RecountFailed(database_, cell);
@@ -105,6 +115,12 @@ v1::IngestResponse Intake::Ingest(const v1::IngestRequest& batch, std::uint64_t 
       "UPDATE spools SET batch_count = batch_count + 1, highest = max(highest, ?) WHERE id = ?",
       batch.number(), spool);
   Open(batch.run_id(), v1::RUN_ORIGIN_STREAMED, batch.declaration().simulated());
+  stamping_ = batch.driven();
+  if (stamping_ && !driven()) {
+    throw files::Refusal("the rack drives no run " + files::Quoted(batch.run_id()) +
+                         "; check the name, or submit its plan first");
+  }
+  if (origin_ == v1::RUN_ORIGIN_IMPORTED) TurnStreamed();
   if (is_new_) Log(v1::EVENT_KIND_CREATED, "begun by the station " + batch.station());
   Declare(batch.declaration(), false);
   Add(batch.measured(), arrival);

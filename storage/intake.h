@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <map>
 #include <optional>
 #include <set>
@@ -15,16 +14,12 @@
 
 namespace agelab::storage {
 
-// The failures that a device's readings from stations show. The run has its plan and quantities.
-using StationJudge = std::function<std::vector<v1::Failure>(const v1::Run&, const v1::Device&,
-                                                            std::vector<v1::Reading>)>;
-
 // Adds what was measured elsewhere to one run, within one transaction. What it is given has passed
 // the checks of proto/files/measured_check.h. It throws files::Refusal for what is at odds with the
 // run, and the transaction is then rolled back.
 class Intake {
  public:
-  Intake(Transaction& transaction, StationJudge judge, google::protobuf::Timestamp now);
+  Intake(Transaction& transaction, google::protobuf::Timestamp now);
 
   // Throws AlreadyExists when the batch's number was used for another digest.
   v1::IngestResponse Ingest(const v1::IngestRequest& batch, std::uint64_t digest);
@@ -46,16 +41,19 @@ class Intake {
   [[nodiscard]] bool driven() const { return origin_ == v1::RUN_ORIGIN_DRIVEN; }
   void Log(v1::EventKind kind, const std::string& message, const std::string& device = "");
   v1::Plan PlanWithoutDevices();
+  void TurnStreamed();
   void Finish();
   std::int64_t SpoolOf(const v1::IngestRequest& batch);
 
   // In intake_declaration.cpp.
   void Declare(const v1::Declaration& declaration, bool with_fates);
   std::int64_t DeclareCell(const v1::Cell& cell);
+  void Amend(std::int64_t key, const v1::Cell& cell);
   void DeclareDevice(std::int64_t cell, const v1::Device& device);
   void Move(const std::string& serial, const Home& home, std::int64_t cell);
   void DeclareFate(const v1::Device& device);
   void DeclarePlan(const v1::Plan& given);
+  void JudgeAllAnew();
   std::int64_t AddDevice(std::int64_t cell, const v1::Device& device);
   std::optional<Home> FindHome(const std::string& serial);
   // Makes it a home in the cell "unassigned", if it has none.
@@ -66,19 +64,20 @@ class Intake {
   std::int64_t QuantityKey(const std::string& name);
   template <typename Record>
   Age Stamp(const Record& record, const Home& home);
+  Age AtHours(const std::string& serial, const Home& home, double hours);
   void Rejudge();
-  void Revise(const std::string& serial, const Home& home,
-              const std::vector<v1::Failure>& failures);
+  void Revise(const std::string& serial, const Home& home, std::vector<v1::Failure> failures);
 
   Transaction& transaction_;
   Database& database_;
-  const StationJudge judge_;
+
   const google::protobuf::Timestamp now_;
 
   std::int64_t run_ = 0;
   v1::RunOrigin origin_ = v1::RUN_ORIGIN_UNSPECIFIED;
   bool simulated_ = false;
   bool is_new_ = false;
+  bool stamping_ = false;  // The station leaves the stress hours to the daemon.
   std::optional<std::int64_t> device_count_;
   std::unordered_map<std::string, Home> homes_;
   std::map<std::string, std::int64_t> quantity_keys_;

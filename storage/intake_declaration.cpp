@@ -8,6 +8,7 @@
 #include "proto/files/text.h"
 #include "storage/intake.h"
 #include "storage/rows.h"
+#include "storage/verdicts.h"
 
 namespace agelab::storage {
 namespace {
@@ -23,18 +24,45 @@ Message StoredMessage(Rows row) {
   return message;
 }
 
+// 4.1 mA in a plan is not quite the double 0.0041.
+bool AreAlike(const v1::Condition& a, const v1::Condition& b) {
+  google::protobuf::util::DefaultFieldComparator comparator;
+  comparator.set_float_comparison(google::protobuf::util::DefaultFieldComparator::APPROXIMATE);
+  comparator.SetDefaultFractionAndMargin(1e-9, 0);
+  MessageDifferencer differencer;
+  differencer.set_field_comparator(&comparator);
+  return differencer.Compare(a, b);
+}
+
 }  // namespace
+
+// What is left out stands, and a level that is new is added.
+void Intake::Amend(std::int64_t key, const v1::Cell& cell) {
+  auto stored =
+      StoredMessage<v1::Cell>(database_.Query("SELECT cell_json FROM cells WHERE id = ?", key));
+  v1::Condition merged = cell.condition();
+  merged.MergeFrom(stored.condition());
+  v1::Condition claimed = stored.condition();
+  claimed.MergeFrom(cell.condition());
+
+  const bool adds = !MessageDifferencer::Equals(merged, stored.condition());
+  if (!AreAlike(merged, claimed) || (adds && driven())) {
+    throw Refusal(fmt::format("the run has the cell {} at {}, not at {}", Quoted(cell.name()),
+                              ToJson(stored.condition()), ToJson(cell.condition())));
+  }
+  if (cell.control() && !stored.control()) {
+    throw Refusal(
+        fmt::format("the run has the cell {}, but not as a control", Quoted(cell.name())));
+  }
+  if (!adds) return;
+  *stored.mutable_condition() = merged;
+  UpdateCell(database_, key, stored);
+}
 
 std::int64_t Intake::DeclareCell(const v1::Cell& cell) {
   if (const auto key = FindCell(database_, run_, cell.name())) {
-    const auto stored =
-        StoredMessage<v1::Cell>(database_.Query("SELECT cell_json FROM cells WHERE id = ?", *key));
-    const bool same = MessageDifferencer::Equals(stored.condition(), cell.condition()) &&
-                      stored.control() == cell.control();
-    // Its name alone only refers to it.
-    if (same || (cell.condition().ByteSizeLong() == 0 && !cell.control())) return *key;
-    throw Refusal(fmt::format("the run has the cell {} at {}, not at {}", Quoted(cell.name()),
-                              ToJson(stored.condition()), ToJson(cell.condition())));
+    Amend(*key, cell);
+    return *key;
   }
   if (driven()) throw Refusal("the run is driven, and has no cell " + Quoted(cell.name()));
   if (database_.Integer("SELECT count(*) FROM cells WHERE run_id = ?", run_) >=
@@ -95,8 +123,10 @@ void Intake::Move(const std::string& serial, const Home& home, std::int64_t cell
   database_.Execute(
       "UPDATE cells SET device_count = device_count + iif(id = ?1, 1, -1) WHERE id IN (?1, ?2)",
       cell, home.cell);
-  Rows latest =
-      database_.Query("SELECT max(stress_hours) FROM readings WHERE device_id = ?", home.device);
+  Rows latest = database_.Query(
+      "SELECT max(stress_hours) FROM (SELECT stress_hours FROM readings WHERE device_id = ?1 "
+      "UNION ALL SELECT stress_hours FROM sweeps WHERE device_id = ?1)",
+      home.device);
   if (latest.Next()) NoteCellHours(database_, cell, latest.Real());
   homes_[serial].cell = cell;
   to_recount_.insert({home.cell, cell});
@@ -130,6 +160,7 @@ void Intake::DeclareDevice(std::int64_t cell, const v1::Device& device) {
   files::CheckAttributes(stored.attributes(), Quoted(device.serial()), problems);
   problems.ThrowIfAny();
   UpdateDevice(database_, home->device, stored);
+  ForgetVerdicts(database_, home->device);
   to_judge_.insert(device.serial());
 }
 
@@ -173,8 +204,13 @@ void Intake::DeclarePlan(const v1::Plan& given) {
 
   database_.Execute("UPDATE plans SET plan_json = ? WHERE run_id = ?", ToJson(plan), run_);
   if (!is_new_) Log(v1::EVENT_KIND_AMENDED, "its criteria or analysis were declared anew");
-  for (Rows all = database_.Query("SELECT serial FROM devices WHERE run_id = ?", run_);
+  JudgeAllAnew();
+}
+
+void Intake::JudgeAllAnew() {
+  for (Rows all = database_.Query("SELECT id, serial FROM devices WHERE run_id = ?", run_);
        all.Next();) {
+    ForgetVerdicts(database_, all.Integer());
     to_judge_.insert(all.Text());
   }
 }

@@ -7,6 +7,7 @@
 #include "proto/files/text.h"
 #include "storage/intake.h"
 #include "storage/rows.h"
+#include "storage/verdicts.h"
 
 namespace agelab::storage {
 namespace {
@@ -41,9 +42,27 @@ std::int64_t Intake::QuantityKey(const std::string& name) {
   return quantity_keys_[name] = *key;
 }
 
+// A station's count of hours is never quite the rack's.
+Age Intake::AtHours(const std::string& serial, const Home& home, double hours) {
+  const double slack = 0.1 + (0.01 * hours);
+  if (const auto age = AgeIn(database_.Query(
+          "SELECT stage, number, stress_hours FROM readouts WHERE cell_id = ?1 AND stage = 'aging' "
+          "AND abs(stress_hours - ?2) <= ?3 ORDER BY abs(stress_hours - ?2)",
+          home.cell, hours, slack))) {
+    return *age;
+  }
+  Rows cell = database_.Query(
+      "SELECT cell_json ->> '$.progress.stress_hours' FROM cells WHERE id = ?", home.cell);
+  const double so_far = cell.Next() ? cell.Real() : 0;
+  if (hours <= so_far + slack) return {.stress_hours = hours};
+  throw files::Refusal(fmt::format(
+      "the rack has stressed {} for {:.5g} h, not {:.5g} h; leave the hours to the daemon",
+      files::Quoted(serial), so_far, hours));
+}
+
 template <typename Record>
 Age Intake::Stamp(const Record& record, const Home& home) {
-  if (!driven() || (record.readout() == 0 && record.stress_hours() > 0)) {
+  if (!driven()) {
     latest_hours_[home.cell] = std::max(latest_hours_[home.cell], record.stress_hours());
     return {record.stage(), 0, record.stress_hours()};
   }
@@ -55,6 +74,8 @@ Age Intake::Stamp(const Record& record, const Home& home) {
     throw files::Refusal(fmt::format("the cell of {} has had no readout {}",
                                      files::Quoted(record.device()), record.readout()));
   }
+  if (!stamping_ || record.stress_hours() > 0)
+    return AtHours(record.device(), home, record.stress_hours());
   // The times of a simulated run are not those of any station's clock.
   const std::optional<std::int64_t> time =
       simulated_ ? std::nullopt : ToMicros(record.measure_time());
@@ -95,7 +116,7 @@ void Intake::Add(const v1::Measured& measured, std::int64_t arrival) {
 }
 
 void Intake::Revise(const std::string& serial, const Home& home,
-                    const std::vector<v1::Failure>& failures) {
+                    std::vector<v1::Failure> failures) {
   std::vector<v1::Failure> before;
   for (Rows rows = database_.Query("SELECT mode, after_hours, by_hours FROM failures "
                                    "WHERE device_id = ? AND derived ORDER BY id",
@@ -106,6 +127,12 @@ void Intake::Revise(const std::string& serial, const Home& home,
     failure.set_after_hours(rows.Real());
     failure.set_by_hours(rows.Real());
   }
+  std::erase_if(failures, [&](const v1::Failure& failure) {
+    // An import has given it.
+    return database_.Integer(
+        "SELECT 1 FROM failures WHERE device_id = ? AND mode = ? AND NOT derived", home.device,
+        failure.mode());
+  });
   if (std::ranges::equal(before, failures, IsSame)) return;
   database_.Execute("DELETE FROM failures WHERE device_id = ? AND derived", home.device);
   for (const v1::Failure& old : before) {
@@ -121,20 +148,9 @@ void Intake::Revise(const std::string& serial, const Home& home,
   to_recount_.insert(home.cell);
 }
 
-// From all of a device's readings, since they may come in any order.
 void Intake::Rejudge() {
   if (to_judge_.empty() || origin_ == v1::RUN_ORIGIN_IMPORTED) return;
-  v1::Run run;
-  *run.mutable_plan() = PlanWithoutDevices();
-  Selection judged{.run = run_, .all_quantities = false};
-  const std::vector<v1::Quantity> of_rack = files::RackQuantitiesOf(run.plan());
-  for (const auto& [key, quantity] : QuantitiesOf(database_, run_, Kind::kReadout)) {
-    if (std::ranges::count(run.plan().failure(), quantity.name(), &v1::Criterion::quantity) > 0 &&
-        std::ranges::count(of_rack, quantity.name(), &v1::Quantity::name) == 0) {
-      *run.add_quantities() = judged.quantities[key] = quantity;
-    }
-  }
-  if (judged.quantities.empty()) return;
+  Verdicts verdicts(database_, run_, PlanWithoutDevices());
   for (const std::string& serial : to_judge_) {
     const Home home = HomeOf(serial);
     v1::Device device;
@@ -142,12 +158,11 @@ void Intake::Rejudge() {
         row.Next()) {
       FromJson(row.Text(), device);
     }
-    judged.devices = {home.device};
-    std::vector<v1::Reading> readings;
-    if (!database_.Integer("SELECT cell_json ->> 'control' FROM cells WHERE id = ?", home.cell)) {
-      EachReading(database_, judged, {}, [&](const v1::Reading& one) { readings.push_back(one); });
-    }
-    Revise(serial, home, judge_(run, device, std::move(readings)));
+    const bool control =
+        database_.Integer("SELECT cell_json ->> 'control' FROM cells WHERE id = ?", home.cell)
+            .has_value();
+    Revise(serial, home,
+           control ? std::vector<v1::Failure>() : verdicts.FailuresOf(home.device, device));
   }
 }
 

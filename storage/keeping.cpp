@@ -31,6 +31,10 @@ class Inspection {
           "SELECT f.id, run_id, row_count FROM fragments f JOIN tracks t ON t.id = track_id");
     });
     Try([&] { CountJournalRows(); });
+    Try([&] {
+      for (Rows rows = database_.Query("SELECT reason FROM damaged"); rows.Next();)
+        Report("set aside: " + rows.Text());
+    });
     Try([&] { CheckRuns(); });
   }
 
@@ -151,9 +155,9 @@ void CopyDatabase(const fs::path& file, const fs::path& copy, const Abandoned& a
   }
 }
 
-v1::Verification Restore(const fs::path& backup, const fs::path& directory) {
+v1::Verification Restore(const fs::path& backup, const fs::path& directory, bool even_if_damaged) {
   v1::Verification verification = Verify(backup);
-  if (!verification.problems().empty()) return verification;
+  if (!verification.problems().empty() && !even_if_damaged) return verification;
   const DirectoryLock lock = LockDirectory(directory);
   const fs::path target = directory / kDatabaseName;
   for (const fs::path& old : {target, fs::path(target.string() + "-wal")}) {
@@ -164,6 +168,8 @@ v1::Verification Restore(const fs::path& backup, const fs::path& directory) {
   const fs::path copy = directory / "restoring.db";
   fs::remove(copy);
   CopyDatabase(backup, copy);
+  Database(copy, Database::Access::kWrite)
+      .Execute("UPDATE tally SET epoch = abs(random() % 1000000000)");
   Sync(copy);
   fs::rename(copy, target);
   Sync(directory);

@@ -19,8 +19,8 @@ v1::Verification Verify(const std::filesystem::path& file, const Abandoned& aban
 void CopyDatabase(const std::filesystem::path& file, const std::filesystem::path& copy,
                   const Abandoned& abandoned = nullptr);
 
-// Makes `backup`, if it is sound, the database of a directory that has none.
+// Makes `backup` the database of a directory that has none.
 v1::Verification Restore(const std::filesystem::path& backup,
-                         const std::filesystem::path& directory);
+                         const std::filesystem::path& directory, bool even_if_damaged);
 
 }  // namespace agelab::storage

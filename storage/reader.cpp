@@ -185,12 +185,13 @@ std::int64_t Reader::LastReadingSequence() {
   return database_->Integer("SELECT max(id) FROM readings").value_or(0);
 }
 
-std::set<std::string> Reader::ReadAtStations(const std::string& run, const std::string& cell,
-                                             int readout) {
+std::set<std::string> Reader::Measured(const std::string& run, const std::string& cell, int readout,
+                                       const std::string& quantity) {
   Rows rows = database_->Query(
       "SELECT serial FROM devices d WHERE cell_id = ? AND EXISTS (SELECT 1 FROM readings "
-      "WHERE device_id = d.id AND readout = ? AND arrival IS NOT NULL)",
-      FindCell(*database_, RunKey(run), cell), readout);
+      "JOIN quantities q ON q.id = quantity_id "
+      "WHERE device_id = d.id AND readout = ? AND q.name = ? AND value IS NOT NULL)",
+      FindCell(*database_, RunKey(run), cell), readout, quantity);
   std::set<std::string> serials;
   while (rows.Next()) serials.insert(rows.Text());
   return serials;

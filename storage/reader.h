@@ -54,9 +54,9 @@ class Reader {
                    const std::function<void(const v1::Reading&)>& take);
   std::vector<v1::Sweep> Sweeps(const std::string& run, Page page);
   std::int64_t LastReadingSequence();
-  // The serials of a driven cell that have readings from a station in that readout.
-  std::set<std::string> ReadAtStations(const std::string& run, const std::string& cell,
-                                       int readout);
+  // The serials of a driven cell that have a value of the quantity in that readout.
+  std::set<std::string> Measured(const std::string& run, const std::string& cell, int readout,
+                                 const std::string& quantity);
   std::vector<v1::Summary> Summaries(const std::string& run, Page page);
   std::vector<v1::Event> Events(const std::string& run, Page page);
 

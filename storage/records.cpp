@@ -69,13 +69,8 @@ std::int64_t DeclareQuantity(Database& database, std::int64_t run, Kind kind,
 }
 
 std::int64_t InsertCell(Database& database, std::int64_t run, const v1::Cell& cell) {
-  const v1::Condition& at = cell.condition();
-  database.Execute(
-      "INSERT INTO cells (run_id, name, temp_c, current_a, rh_pct, voltage_v, duty_pct, cell_json) "
-      "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-      run, cell.name(), AGELAB_OPTIONAL(at, temp_c), AGELAB_OPTIONAL(at, current_a),
-      AGELAB_OPTIONAL(at, rh_pct), AGELAB_OPTIONAL(at, voltage_v), AGELAB_OPTIONAL(at, duty_pct),
-      CellJson(cell));
+  database.Execute("INSERT INTO cells (run_id, name, cell_json) VALUES (?, ?, ?)", run, cell.name(),
+                   CellJson(cell));
   return database.last_row_id();
 }
 

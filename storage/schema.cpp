@@ -58,7 +58,11 @@ CREATE TABLE cells (
   id INTEGER PRIMARY KEY,
   run_id INTEGER NOT NULL REFERENCES runs,
   name TEXT NOT NULL,
-  temp_c REAL, current_a REAL, rh_pct REAL, voltage_v REAL, duty_pct REAL,
+  temp_c REAL AS (cell_json ->> '$.condition.temp_c'),
+  current_a REAL AS (cell_json ->> '$.condition.current_a'),
+  rh_pct REAL AS (cell_json ->> '$.condition.rh_pct'),
+  voltage_v REAL AS (cell_json ->> '$.condition.voltage_v'),
+  duty_pct REAL AS (cell_json ->> '$.condition.duty_pct'),
   device_count INTEGER NOT NULL DEFAULT 0,
   failed INTEGER NOT NULL DEFAULT 0,
   rejected INTEGER NOT NULL DEFAULT 0,
@@ -185,9 +189,17 @@ CREATE TABLE tally (
   folded_arrival INTEGER NOT NULL,
   journal_rows INTEGER NOT NULL,
   journal_bytes INTEGER NOT NULL,
-  journal_blocks INTEGER NOT NULL
+  journal_blocks INTEGER NOT NULL,
+  epoch INTEGER NOT NULL  -- New with each restore, so that the cursors of another history can be told.
 ) STRICT;
-INSERT INTO tally VALUES (0, 0, 0, 0, 0);
+INSERT INTO tally VALUES (0, 0, 0, 0, 0, abs(random() % 1000000000));
+
+-- Journal blocks and fragments that could not be folded.
+CREATE TABLE damaged (
+  id INTEGER PRIMARY KEY,
+  reason TEXT NOT NULL,
+  bytes BLOB NOT NULL
+) STRICT;
 
 CREATE TABLE fragments (
   id INTEGER PRIMARY KEY,
@@ -245,6 +257,16 @@ CREATE TABLE failures (
   derived INTEGER NOT NULL,  -- From the readings of stations, and revised as more come.
   UNIQUE (device_id, mode, stage)
 ) STRICT;
+
+-- How far a device's readings from stations have been held against a criterion, by its number.
+CREATE TABLE verdicts (
+  device_id INTEGER NOT NULL REFERENCES devices,
+  criterion INTEGER NOT NULL,
+  initial REAL NOT NULL, peak REAL NOT NULL, last REAL NOT NULL, last_hours REAL NOT NULL,
+  times_met INTEGER NOT NULL, after_hours REAL NOT NULL, by_hours REAL NOT NULL,
+  last_reading INTEGER NOT NULL,
+  PRIMARY KEY (device_id, criterion)
+) STRICT, WITHOUT ROWID;
 
 CREATE TABLE events (
   id INTEGER PRIMARY KEY,

@@ -36,6 +36,7 @@ Store::Store(const std::filesystem::path& directory)
       path_(std::filesystem::absolute(directory) / kDatabaseName),
       writer_(path_, Database::Access::kWrite) {
   Migrate(writer_);
+  epoch_ = writer_.Integer("SELECT epoch FROM tally").value_or(0);
   writer_.DeferCheckpoints();
   thread_ = std::jthread([this](const std::stop_token& stop) { Work(stop); });
 }

@@ -48,6 +48,9 @@ class Store {
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
+  // Tells this database from others, and from itself before a restore.
+  [[nodiscard]] std::int64_t epoch() const { return epoch_; }
+
   // Rises with each commit, and with each that fails.
   [[nodiscard]] std::uint64_t commits() const;
   void WaitForCommitAfter(std::uint64_t seen, std::chrono::milliseconds at_most) const;
@@ -63,7 +66,8 @@ class Store {
 
   const DirectoryLock lock_;
   const std::filesystem::path path_;
-  Database writer_;  // These two only on thread_.
+  std::int64_t epoch_ = 0;  // Fixed at construction.
+  Database writer_;         // These two only on thread_.
   MonitorAppender monitors_{writer_};
 
   mutable std::mutex mutex_;  // Guards the next three.

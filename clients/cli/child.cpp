@@ -37,7 +37,7 @@ Child::Child(const std::filesystem::path& program, std::vector<std::string> argu
   close(pipe[0]);
   if (!lines_.back().empty()) return;
   Stop();
-  throw std::runtime_error(program.filename().string() + " did not start");
+  throw EndedAtOnce(program.filename().string() + " did not start");
 }
 
 bool Child::Stop() {

@@ -8,6 +8,12 @@
 
 namespace agelab::cli {
 
+// It has said why, on standard error.
+class EndedAtOnce : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
 // Where ours are.
 inline std::filesystem::path ProgramDirectory() {
   return std::filesystem::canonical("/proc/self/exe").parent_path();

@@ -149,7 +149,8 @@ class CommandLine : CommandTree {
             "restore lab-2027-01-04.db --data lab-data");
     AddFile(restore, "The backup");
     restore.add_option("--data", given_.data, "A directory that has no database")->required();
-    Add(app_, "verify", Verify, "Check every page and reading of a database",
+    restore.add_flag("--force", given_.force, "Even if some of it is damaged");
+    Add(app_, "verify", Verify, "Check a database's pages, counts and checksums",
         "verify lab-2027-01-04.db")
         .add_option("FILE", given_.file,
                     "A backup or a data directory; with none, the daemon's own");

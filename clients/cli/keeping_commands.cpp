@@ -19,9 +19,14 @@ namespace fs = std::filesystem;
 // Only agelabd knows the database, so it is started for the one job.
 v1::Verification AskAgelabd(const std::vector<std::string>& job, const std::string& file) {
   if (!fs::is_regular_file(file)) throw std::runtime_error("there is no file " + file);
-  const Child agelabd(ProgramDirectory() / "agelabd", job);
+  std::string answer;
+  try {
+    answer = Child(ProgramDirectory() / "agelabd", job).ready_line();
+  } catch (const EndedAtOnce&) {
+    throw std::runtime_error(file + " was refused");
+  }
   v1::Verification verification;
-  if (!google::protobuf::util::JsonStringToMessage(agelabd.ready_line(), &verification).ok()) {
+  if (!google::protobuf::util::JsonStringToMessage(answer, &verification).ok()) {
     throw std::runtime_error("agelabd is not of the same version as agelab");
   }
   return verification;
@@ -71,9 +76,14 @@ void Backup(const Arguments& arguments) {
 }
 
 void Restore(const Arguments& arguments) {
-  ShowVerification(
-      AskAgelabd({"--restore=" + arguments.file, "--data=" + arguments.data}, arguments.file),
-      arguments, "Restored into " + arguments.data);
+  std::vector<std::string> job = {"--restore=" + arguments.file, "--data=" + arguments.data};
+  if (arguments.force) job.emplace_back("--force");
+  v1::Verification found = AskAgelabd(job, arguments.file);
+  if (arguments.force) {
+    for (const std::string& problem : found.problems()) Warn(problem);
+    found.clear_problems();
+  }
+  ShowVerification(found, arguments, "Restored into " + arguments.data);
 }
 
 void Verify(const Arguments& arguments) {

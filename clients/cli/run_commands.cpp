@@ -52,12 +52,13 @@ void Runs(const Arguments& arguments) {
   for (const v1::Run& run : all.runs()) {
     int devices = 0;
     for (const v1::Cell& cell : run.cells()) devices += cell.device_count();
-    table.Add({run.id(), StateOf(run),
-               fmt::format("{}%", static_cast<int>(100 * FractionDone(run))),
-               std::to_string(devices), Grouped(static_cast<double>(run.reading_count())),
-               When(run.create_time()),
-               When(run.has_end_time() ? run.end_time() : run.expected_end_time()),
-               AttentionView(run, 0).empty() ? "" : "yes"});
+    table.Add(
+        {run.id(), StateOf(run),
+         HasPlannedEnd(run) ? fmt::format("{}%", static_cast<int>(100 * FractionDone(run))) : "",
+         std::to_string(devices), Grouped(static_cast<double>(run.reading_count())),
+         When(run.create_time()),
+         When(run.has_end_time() ? run.end_time() : run.expected_end_time()),
+         AttentionView(run, 0).empty() ? "" : "yes"});
   }
   if (arguments.json) {
     PrintJson(all);

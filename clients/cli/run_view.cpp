@@ -70,6 +70,10 @@ std::string StateOf(const v1::Run& run) {
          (run.simulated() ? " (simulated)" : "");
 }
 
+bool HasPlannedEnd(const v1::Run& run) {
+  return run.has_end_time() || std::ranges::any_of(run.cells(), &v1::Cell::has_duration_hours);
+}
+
 double FractionDone(const v1::Run& run) {
   double done = 0;
   double planned = 0;
@@ -108,8 +112,9 @@ std::string ProgressView(const v1::Run& run, const std::map<std::string, std::st
   const std::string end =
       run.has_expected_end_time() ? ", ends about " + When(run.expected_end_time()) : "";
   const std::string monitors = Grouped(static_cast<double>(run.monitor_count()));
-  return fmt::format("{}: {}{}\n{}  {} readings{}\n\n{}", run.id(), StateOf(run), end,
-                     Bar(FractionDone(run)), Grouped(static_cast<double>(run.reading_count())),
+  return fmt::format("{}: {}{}\n{}{} readings{}\n\n{}", run.id(), StateOf(run), end,
+                     HasPlannedEnd(run) ? Bar(FractionDone(run)) + "  " : "",
+                     Grouped(static_cast<double>(run.reading_count())),
                      run.monitor_count() > 0 ? ", " + monitors + " monitored" : "",
                      table.ToString());
 }

@@ -12,6 +12,8 @@ std::string StateOf(const v1::Run& run);
 
 // Of all the stress hours planned.
 double FractionDone(const v1::Run& run);
+// Without one, that fraction says nothing.
+bool HasPlannedEnd(const v1::Run& run);
 
 // Its state, a progress bar, and a row for each cell. `latest` has a text for some of the cells.
 std::string ProgressView(const v1::Run& run, const std::map<std::string, std::string>& latest = {});

@@ -21,8 +21,9 @@ class Trend {
  public:
   explicit Trend(const v1::Run& run) {
     const v1::Plan& plan = run.plan();
-    quantity_ =
-        plan.failure().empty() ? run.quantities().rbegin()->name() : plan.failure(0).quantity();
+    if (!run.quantities().empty()) quantity_ = run.quantities().rbegin()->name();
+    if (!plan.failure().empty() && !plan.failure(0).quantity().empty())
+      quantity_ = plan.failure(0).quantity();
     for (const v1::Cell& cell : run.cells()) {
       for (const v1::Device& device : cell.devices()) devices_[device.serial()].cell = cell.name();
     }
@@ -31,8 +32,15 @@ class Trend {
   void Add(const v1::Reading& reading) {
     if (reading.quantity() != quantity_ || reading.quality() != v1::QUALITY_GOOD) return;
     Device& device = devices_[reading.device()];
-    if (device.first == 0) device.first = reading.value();
-    device.last = reading.value();
+    // A station's readings come in any order.
+    if (reading.stress_hours() < device.first_hours) {
+      device.first_hours = reading.stress_hours();
+      device.first = reading.value();
+    }
+    if (reading.stress_hours() >= device.last_hours) {
+      device.last_hours = reading.stress_hours();
+      device.last = reading.value();
+    }
   }
 
   [[nodiscard]] std::map<std::string, std::string> ByCell() const {
@@ -53,6 +61,8 @@ class Trend {
     std::string cell;
     double first = 0;
     double last = 0;
+    double first_hours = HUGE_VAL;
+    double last_hours = 0;
   };
 
   std::string quantity_;

@@ -201,13 +201,15 @@ void CheckMeasured(v1::Measured& measured, Counts& before) {
   }
   for (v1::Sweep& sweep : *measured.mutable_sweeps()) {
     ++before.sweeps;
-    before.sweep_points += LengthOf(sweep);
+    before.sweep_values +=
+        sweep.points_size() + (std::int64_t{LengthOf(sweep)} * sweep.columns_size());
     if (const Objection objection = CompleteSweep(sweep)) {
       throw Refusal(
           fmt::format("sweep {}, of {}: {}", before.sweeps, Quoted(sweep.device()), *objection));
     }
   }
   for (int i = 0; const v1::MonitorBlock& block : measured.monitors()) {
+    before.monitor_names += block.devices_size() + block.cells_size();
     before.monitor_values += std::int64_t{block.time_micros_size()} * block.columns_size();
     if (const Objection objection = ObjectionToBlock(block)) {
       throw Refusal(fmt::format("{}: {}", Item("monitors", i), *objection));

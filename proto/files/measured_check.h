@@ -35,7 +35,8 @@ void CheckDeclaration(const v1::Declaration& declaration);
 struct Counts {
   std::int64_t readings = 0;
   std::int64_t sweeps = 0;
-  std::int64_t sweep_points = 0;
+  std::int64_t sweep_values = 0;
+  std::int64_t monitor_names = 0;
   std::int64_t monitor_values = 0;
 };
 void CheckMeasured(v1::Measured& measured, Counts& before);

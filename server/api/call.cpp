@@ -76,6 +76,20 @@ void RefuseToken(std::string_view token) {
   throw files::Refusal(files::Quoted(token) + " is not a token or cursor that this daemon gave");
 }
 
+std::string Stamped(const Backend& backend, const std::string& cursor) {
+  return fmt::format("{}@{}", cursor, backend.store.epoch());
+}
+
+std::string_view Unstamped(const Backend& backend, std::string_view cursor) {
+  if (cursor.empty()) return cursor;
+  const std::size_t mark = cursor.rfind('@');
+  if (mark == std::string_view::npos) RefuseToken(cursor);
+  if (ParsePosition(cursor.substr(mark + 1)) == backend.store.epoch())
+    return cursor.substr(0, mark);
+  throw files::Refusal(
+      "the cursor is of another database, or from before this one was restored; start without it");
+}
+
 std::int64_t ParsePosition(std::string_view token) {
   std::int64_t position = 0;
   const auto [end, error] = std::from_chars(token.begin(), token.end(), position);

@@ -54,6 +54,11 @@ std::function<bool()> Abandoned(const Backend& backend, const grpc::ServerContex
 // The id in "runs/id".
 std::string RunIdOf(const std::string& name);
 
+// A cursor as clients have it, and back. One from before a restore is refused: it would pass over
+// what has been stored since.
+std::string Stamped(const Backend& backend, const std::string& cursor);
+std::string_view Unstamped(const Backend& backend, std::string_view cursor);
+
 // A page token, or one part of a cursor.
 std::int64_t ParsePosition(std::string_view token);
 [[noreturn]] void RefuseToken(std::string_view token);

@@ -21,6 +21,8 @@ using grpc::ServerContext;
 using grpc::Status;
 
 constexpr int kMaxStationStreams = 256;
+// So that no batch keeps the one writer, and with it the rack, for more than about a second.
+constexpr std::int64_t kMaxBatchRecords = 200'000;
 constexpr int kMaxImportsAtOnce = 2;
 constexpr std::int64_t kMaxImportedReadings = 2'000'000;
 constexpr std::int64_t kMaxImportedMonitorValues = 20'000'000;
@@ -118,6 +120,11 @@ class IngestService final : public v1::IngestService::Service {
     }();
     files::Counts counts;
     files::CheckMeasured(*batch.mutable_measured(), counts);
+    if (std::max(counts.readings + counts.sweep_values, counts.monitor_names) > kMaxBatchRecords) {
+      throw files::Refusal(
+          "a batch has at most 200,000 readings and values of sweeps, and as many names in its "
+          "monitor blocks");
+    }
     v1::IngestResponse response;
     try {
       backend_.store.Commit([&](storage::Transaction& transaction) {
@@ -153,7 +160,7 @@ class IngestService final : public v1::IngestService::Service {
       RequireAllKnown(request, request.ByteSizeLong());
       files::CheckMeasured(*request.mutable_measured(), counts);
       bytes += sizeof(v1::Measured) + request.measured().SpaceUsedLong();
-      if (counts.readings + counts.sweep_points > kMaxImportedReadings ||
+      if (counts.readings + counts.sweep_values > kMaxImportedReadings ||
           counts.monitor_values > kMaxImportedMonitorValues || bytes > kMaxImportBytes) {
         throw files::Refusal(
             "an import has at most 2,000,000 readings and points of sweeps, 20,000,000 monitor "
@@ -183,7 +190,7 @@ class IngestService final : public v1::IngestService::Service {
 }  // namespace
 
 storage::Intake IntakeOf(storage::Transaction& transaction) {
-  return {transaction, engine::FailuresIn, engine::ToTimestamp(instruments::Clock().Utc())};
+  return {transaction, engine::ToTimestamp(instruments::Clock().Utc())};
 }
 
 std::unique_ptr<grpc::Service> MakeIngestService(Backend& backend) {

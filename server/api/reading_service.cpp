@@ -122,7 +122,7 @@ class ReadingService final : public v1::ReadingService::Service {
                        grpc::ServerWriter<v1::WatchMonitorsResponse>* writer) override {
     return Serve([&] {
       const std::string id = RunIdOf(request->parent());
-      MonitorCursor cursor = CursorOf(request->cursor());
+      MonitorCursor cursor = CursorOf(Unstamped(backend_, request->cursor()));
       if (request->cursor().empty() && request->from_now()) {
         cursor.after = storage::LastArrival(store_.Read().database());
       }
@@ -135,7 +135,7 @@ class ReadingService final : public v1::ReadingService::Service {
                         reader.database(), selection, {.most_bytes = kWatchPageBytes}, cursor)) {
                  *news.add_monitors() = std::move(block);
                }
-               news.set_cursor(TokenOf(cursor));
+               news.set_cursor(Stamped(backend_, TokenOf(cursor)));
                const bool more =
                    cursor.InPass() || cursor.after < storage::LastArrival(reader.database());
                return News{.worth_sending = std::exchange(first, false) || !news.monitors().empty(),
@@ -156,10 +156,10 @@ class ReadingService final : public v1::ReadingService::Service {
       if (request->monitors()) {
         AddMonitorSeries(reader.database(), selection, *request, Abandoned(backend_, *context),
                          *response);
-        response->set_cursor(TokenOf({storage::LastArrival(reader.database())}));
+        response->set_cursor(Stamped(backend_, TokenOf({storage::LastArrival(reader.database())})));
       } else {
         AddReadoutSeries(reader.database(), selection, *request, *response);
-        response->set_cursor(fmt::format("{}.0", reader.LastReadingSequence()));
+        response->set_cursor(Stamped(backend_, fmt::format("{}.0", reader.LastReadingSequence())));
       }
       if (backend_.stopping) ThrowStopping();
     });

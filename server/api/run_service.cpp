@@ -54,18 +54,22 @@ void RequireStationReadings(storage::Reader reader, const std::string& id,
   if (cell == run.cells().end()) return;
   const v1::OperatorTask& task = cell->progress().task();
   if (task.station().empty() || task.confirmed() || task.number() != request.task_number()) return;
-  const auto read = reader.ReadAtStations(id, cell->name(), cell->progress().readouts() + 1);
-  std::vector<std::string> unread;
-  for (const v1::Device& device : cell->devices()) {
-    if (engine::IsLive(device) && !read.contains(device.serial()))
-      unread.push_back(device.serial());
+  for (const v1::Quantity& quantity : run.plan().readout().quantities()) {
+    const auto read =
+        reader.Measured(id, cell->name(), cell->progress().readouts() + 1, quantity.name());
+    std::vector<std::string> unread;
+    for (const v1::Device& device : cell->devices()) {
+      if (engine::IsLive(device) && !read.contains(device.serial()))
+        unread.push_back(device.serial());
+    }
+    if (unread.empty()) continue;
+    throw engine::NotNow(fmt::format(
+        "no {} has come for {} of the devices: {}{}. If it cannot be measured, or {} has it and is "
+        "only out of reach, confirm with --force; readings are taken whenever they come",
+        files::Quoted(quantity.name()), unread.size(),
+        fmt::join(std::span(unread).first(std::min(unread.size(), kMostNamed)), ", "),
+        unread.size() > kMostNamed ? ", ..." : "", task.station()));
   }
-  if (unread.empty()) return;
-  throw engine::NotNow(fmt::format(
-      "no readings have come for {} of the devices: {}{}. If {} has them and is only out of reach, "
-      "confirm with --force, and they will be taken when they come",
-      unread.size(), fmt::join(std::span(unread).first(std::min(unread.size(), kMostNamed)), ", "),
-      unread.size() > kMostNamed ? ", ..." : "", task.station()));
 }
 
 class RunService final : public v1::RunService::Service {
@@ -173,7 +177,8 @@ class RunService final : public v1::RunService::Service {
                   grpc::ServerWriter<v1::WatchRunResponse>* writer) override {
     return Serve([&] {
       const std::string id = RunIdOf(request->name());
-      const std::vector<std::string_view> cursor = files::Split(request->cursor(), '.');
+      const std::vector<std::string_view> cursor =
+          files::Split(Unstamped(backend_, request->cursor()), '.');
       storage::Page readings{ParsePosition(cursor.front()), kReadingsPerMessage};
       storage::Page events{ParsePosition(cursor.back()), kEventsPerMessage};
       std::string last_run;
@@ -184,7 +189,7 @@ class RunService final : public v1::RunService::Service {
           events.after = event.sequence();
           *news.add_events() = std::move(event);
         }
-        news.set_cursor(fmt::format("{}.{}", readings.after, events.after));
+        news.set_cursor(Stamped(backend_, fmt::format("{}.{}", readings.after, events.after)));
         const bool changed = std::exchange(last_run, news.run().SerializeAsString()) != last_run;
         const bool more =
             news.readings_size() == readings.size || news.events_size() == events.size;

@@ -41,7 +41,7 @@ class SafetyService final : public v1::SafetyService::Service {
   Status WatchAlarms(ServerContext* context, const v1::WatchAlarmsRequest* request,
                      grpc::ServerWriter<v1::WatchAlarmsResponse>* writer) override {
     return Serve([&] {
-      storage::Page page{ParsePosition(request->cursor()), 100};
+      storage::Page page{ParsePosition(Unstamped(backend_, request->cursor())), 100};
       bool first = true;
       std::int64_t last_unstored = 0;
       Follow(backend_, *context, *writer,
@@ -54,7 +54,7 @@ class SafetyService final : public v1::SafetyService::Service {
                  last_unstored = alarm.id();
                  *news.add_alarms() = alarm;
                }
-               news.set_cursor(std::to_string(page.after));
+               news.set_cursor(Stamped(backend_, std::to_string(page.after)));
                return News{std::exchange(first, false) || !news.alarms().empty(), more};
              });
     });

@@ -43,13 +43,29 @@ Fragments FragmentsOf(Database& database, std::int64_t track, bool short_ones) {
   return fragments;
 }
 
+// One bad sector must not stop every run and station. Checksums are tested before any row is taken.
+void SetAside(Database& database, std::int64_t run, const DamagedPiece& damage,
+              const char* keep_sql, std::int64_t id) {
+  database.Execute(keep_sql, damage.what(), id);
+  database.Execute(
+      "INSERT INTO events VALUES (NULL, ?, unixepoch() * 1000000, 'unverified', '', '', ?)", run,
+      std::string(damage.what()) + ". It is set aside; check the disk");
+}
+
 // Takes the fragments out of the database, and puts their rows in front.
 void Absorb(Database& database, const Fragments& fragments, TrackRows& rows) {
   if (fragments.ids.empty()) return;
   TrackRows merged{.columns = std::vector<std::vector<double>>(rows.columns.size())};
   merged.Reserve(fragments.rows + rows.size());
   for (const std::int64_t id : fragments.ids) {
-    ReadPiece(database, Piece::kFragment, id, merged);
+    try {
+      ReadPiece(database, Piece::kFragment, id, merged);
+    } catch (const DamagedPiece& damage) {
+      const auto run = database.Integer(
+          "SELECT run_id FROM fragments f JOIN tracks t ON t.id = track_id WHERE f.id = ?", id);
+      SetAside(database, run.value_or(0), damage,
+               "INSERT INTO damaged SELECT NULL, ?, bytes FROM fragments WHERE id = ?", id);
+    }
     database.Execute("DELETE FROM fragments WHERE id = ?", id);
   }
   merged.Append(rows, 0, rows.size());
@@ -129,9 +145,17 @@ void FoldTrack(Database& database, std::int64_t track, TrackRows rows) {
 
 void Fold(Database& database) {
   std::unordered_map<std::int64_t, TrackRows> fresh;
-  for (Rows blocks = database.Query("SELECT id, arrival, bytes FROM journal ORDER BY id");
+  for (Rows blocks =
+           database.Query("SELECT id, arrival, bytes, run_id, id FROM journal ORDER BY id");
        blocks.Next();) {
-    ReadJournalBlock(blocks, [&](std::int64_t track) { return &fresh[track]; });
+    try {
+      ReadJournalBlock(blocks, [&](std::int64_t track) { return &fresh[track]; });
+    } catch (const DamagedPiece& damage) {
+      const std::int64_t run = blocks.Integer();
+      SetAside(database, run, damage,
+               "INSERT INTO damaged SELECT NULL, ?, bytes FROM journal WHERE id = ?",
+               blocks.Integer());
+    }
   }
   database.Execute("DELETE FROM journal");
   std::vector<std::int64_t> tracks;

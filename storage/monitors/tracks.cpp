@@ -11,8 +11,8 @@
 namespace agelab::storage {
 namespace {
 
-StorageError DamageIn(const char* what, std::int64_t id, const Damaged& damage) {
-  return StorageError{
+DamagedPiece DamageIn(const char* what, std::int64_t id, const Damaged& damage) {
+  return DamagedPiece{
       fmt::format("{} {} of the monitor readings is damaged: {}", what, id, damage.what())};
 }
 

@@ -28,7 +28,12 @@ std::vector<Track> SelectTracks(Database& database, const Selection& selection,
 
 std::vector<std::int64_t> QuantitiesOfTrack(Database& database, std::int64_t track);
 
-// These throw StorageError, which names what is damaged.
+class DamagedPiece : public StorageError {
+ public:
+  using StorageError::StorageError;
+};
+
+// These throw DamagedPiece, which names it.
 enum class Piece : std::uint8_t { kChunk, kFragment };
 void ReadPiece(Database& database, Piece kind, std::int64_t id, TrackRows& rows,
                std::optional<PlotParts> only = {});

@@ -178,10 +178,10 @@ class Daemon(Program):
         dicts = (json_format.MessageToDict(answer, True, True) for answer in answers)
         return dicts if short_name.startswith(("Watch", "Stream", "Ingest", "Backup")) else list(dicts)[0]
 
-    def ingest(self, number, run="lot", station="bench", spool="", declaration=None, **measured):
+    def ingest(self, number, run="lot", station="bench", spool="", declaration=None, driven=False, **measured):
         """Sends one batch, and returns its acknowledgement."""
         [answer] = self.call("IngestService.Ingest", station=station, spool=spool, number=number, run_id=run,
-                             declaration=declaration or {}, measured=measured)
+                             declaration=declaration or {}, driven=driven, measured=measured)
         return answer
 
     def run(self, name):

@@ -63,6 +63,7 @@ def test_a_bad_batch_is_refused_whole_and_keeps_its_number_free(daemon):
             ('no cell "cold"', {"monitors": [block("cold", [1], of="cells")]}),
             ('has the cell "hot" at', {"declaration": {"cells": [cell("hot", temp_c=90)]}}),
             ('"a" in another cell', {"declaration": {"cells": [cell("cold", "a", temp_c=25)]}}),
+            ("at most 200,000", {"sweeps": [{"device": "a", "points": [{}] * 10_000}] * 21}),
             ("has 0 points", {"sweeps": [{"device": "a"}]}),
             ("control character", {"readings": [reading("a\n", 1, 1)]})):
         code, details = failure(lambda: daemon.ingest(2, **bad))
@@ -86,6 +87,27 @@ def test_a_device_that_is_declared_late_moves_to_its_cell(daemon):
     [hot] = daemon.run("lot")["cells"]
     assert (hot["name"], hot["device_count"], hot["progress"]["stress_hours"]) == ("hot", 2, 10)
     assert stored_monitors(daemon, cells=["hot"]) == [("a", "power", 0, 1)]
+
+
+def test_a_cell_may_be_declared_bit_by_bit(daemon):
+    for number, condition in enumerate(({}, {"temp_c": 60}, {"current_a": 4.1 / 1000}, {"current_a": 0.0041}), 1):
+        daemon.ingest(number, declaration={"cells": [cell("later", f"d{number}", **condition)]})
+    assert daemon.sql("SELECT DISTINCT temp_c, current_a, rh_pct FROM v_devices") == [(60, pytest.approx(0.0041), None)]
+
+
+def test_the_digest_of_a_batch_never_changes(daemon):
+    """Stations resend across upgrades. This is `xxhsum -H3` of the bytes, which are the canonical ones."""
+    batch = b"\x0a\x01s\x18\x01\x22\x01r"
+    list(daemon.channel.stream_stream("/agelab.v1.IngestService/Ingest")(iter([batch[5:] + batch[:5]])))
+    assert daemon.sql("SELECT printf('%016x', digest) FROM arrivals") == [("0359ee98bd5da53e",)]
+
+
+def test_every_view_of_a_run_copes_with_one_that_has_no_readouts(daemon):
+    daemon.ingest(1, monitors=[block("a", [1])])
+    daemon.cli("complete", "lot")
+    for command in ("watch", "runs", "devices", "events"):
+        assert "lot" in daemon.cli(command, "lot").stdout
+    assert "no readouts" in daemon.cli("lifetime", "lot", status=1).stderr
 
 
 def test_failures_follow_from_all_the_readings_in_whatever_order_they_came(daemon):
@@ -159,11 +181,14 @@ def test_a_station_fills_the_readouts_of_a_driven_run(start_lab):
         until(lambda: (now := daemon.progress("trial"))["readouts"] == number - 1 and now.get("task", {}).get("station"))
 
     def send(number, serials, value, **more):
-        daemon.ingest(number, "trial", "sphere", readings=[reading(one, 0, value, "flux", **more) for one in serials])
+        daemon.ingest(number, "trial", "sphere", driven=True,
+                      readings=[reading(one, 0, value, "flux", **more) for one in serials])
 
     wait_for_readout(1)
     send(1, SERIALS[:3], 100)
-    assert "no readings have come for 1 of the devices: hot-4" in daemon.cli("confirm", "trial", status=1).stderr
+    daemon.ingest(9, "trial", driven=True, declaration={"quantities": [{"name": "flx"}]},
+                  readings=[reading("hot-4", 0, 100, "flx"), {"device": "hot-4", "quantity": "flux"}])
+    assert 'no "flux" has come for 1 of the devices: hot-4' in daemon.cli("confirm", "trial", status=1).stderr
     send(2, SERIALS[3:], 100)
     daemon.cli("confirm", "trial")
     wait_for_readout(2)
@@ -189,9 +214,14 @@ def test_a_station_fills_the_readouts_of_a_driven_run(start_lab):
 def test_a_station_adds_to_what_the_rack_reads_but_cannot_pass_for_it(stressing):
     _, daemon = stressing()
     assert "the rack measures" in failure(lambda: daemon.ingest(1, "trial", readings=[reading("hot-1", 0, 1)]))[1]
-    daemon.ingest(1, "trial", declaration={"quantities": [{"name": "rise_time", "unit": "s"}]},
+    daemon.ingest(1, "trial", declaration={"quantities": [{"name": "rise_time", "unit": "s"}]}, driven=True,
                   readings=[reading("hot-1", 0, 2e-8, "rise_time")])
-    assert daemon.sql("SELECT readout, round(stress_hours) FROM v_readings WHERE station = 'bench'") == [(2, 100)]
+    daemon.ingest(2, "trial", readings=[reading("hot-1", hours, 2e-8, "rise_time") for hours in (0, 100.5, 120)])
+    assert daemon.sql("SELECT readout, round(stress_hours) FROM v_readings WHERE station = 'bench' ORDER BY sequence") == [
+        (2, 100), (1, 0), (2, 100), (None, 120)]
+    assert "not 5000 h" in failure(lambda: daemon.ingest(3, "trial", readings=[reading("hot-1", 5000, 1, "rise_time")]))[1]
+    assert 'drives no run "trail"' in failure(lambda: daemon.ingest(3, "trail", driven=True))[1]
+    assert [run["id"] for run in daemon.json("runs")["runs"]] == ["trial"]
 
 
 def test_a_station_at_its_limits_does_not_stop_the_racks_own_records(start_lab):
@@ -231,3 +261,11 @@ def test_an_import_adds_only_what_is_new_and_changes_nothing(daemon):
                            ({"monitors": [block("a", [4])]}, "at 2027-01-15T08:00:00Z")):
         assert place in failure(lambda: send_import(daemon, **changed))[1]
     assert (daemon.run("lot")["reading_count"], daemon.run("lot")["monitor_count"]) == ("5", "3")
+
+
+def test_a_station_goes_on_with_a_run_that_was_imported(daemon):
+    daemon.call("IngestService.Import", run_id="lot", declaration=JUDGED, last=True,
+                measured={"readings": [reading("a", 0, 1), reading("b", 0, 1), reading("b", 50, 0.5)]})
+    daemon.ingest(1, readings=[reading("a", 100, 0.5)])
+    assert failures_of(daemon) == {"a": [("power", 0, 100)], "b": [("power", 0, 50)]}
+    assert daemon.json("runs", "lot")["state"] == "running"

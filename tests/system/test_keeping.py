@@ -42,6 +42,8 @@ def test_a_backup_taken_while_a_station_streams_restores_whole_batches(daemon, t
     restored = Daemon(tmp_path / "new")
     assert stored_monitors(restored) == stored_monitors(daemon)[:found["monitor_count"]]
     assert send(restored, 1)["duplicate"]
+    cursor = next(daemon.call("RunService.WatchRun", name="runs/lot"))["cursor"]
+    assert "restored" in failure(lambda: next(restored.call("RunService.WatchRun", name="runs/lot", cursor=cursor)))[1]
     restored.stop()
 
 
@@ -62,6 +64,24 @@ def test_damage_is_found_and_never_restored(daemon, tmp_path):
         assert cause in agelab("verify", tmp_path / "bad.db", status=1).stderr
         assert cause in agelab("restore", tmp_path / "bad.db", "--data", tmp_path / "new", status=1).stderr
         assert (tmp_path / "bad.db").read_bytes() == damaged and not (tmp_path / "new/agelab.db").exists()
+
+
+@pytest.mark.parametrize("table", ["journal", "fragments"])
+def test_a_damaged_piece_is_set_aside_and_stops_nothing(daemon, tmp_path, table):
+    send(daemon, 1)
+    daemon.kill() if table == "journal" else daemon.stop()
+    with closing(sqlite3.connect(tmp_path / "data/agelab.db")) as database, database:
+        database.execute(f"UPDATE {table} SET bytes = substr(bytes, 2)")
+    daemon.restart()
+    send(daemon, 2, 5000)
+    daemon.stop()
+    daemon.restart()
+    assert len(stored_monitors(daemon)) == 5000
+    assert "set aside" in daemon.cli("events", "lot").stdout
+    assert "5000 of its 5100 monitor readings" in daemon.cli("verify", status=1).stderr
+    daemon.cli("backup", tmp_path / "copy.db")
+    agelab("restore", tmp_path / "copy.db", "--data", tmp_path / "new", status=1)
+    assert agelab_json("restore", tmp_path / "copy.db", "--data", tmp_path / "new", "--force")["monitor_count"] == 5000
 
 
 @pytest.fixture

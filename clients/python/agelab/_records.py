@@ -102,6 +102,7 @@ def pack(records: Iterable[bytes], **identity: Any) -> bytes:
     declared: set[tuple[str, str]] = set()
     blocks: dict[object, tuple[Message, dict[str, int]]] = {}
     for record in map(_api.message_type("IngestRequest").FromString, records):
+        batch.driven |= record.driven
         for quantity in record.declaration.quantities:
             if (quantity.name, quantity.unit) not in declared:
                 declared.add((quantity.name, quantity.unit))

@@ -187,6 +187,7 @@ class Station:
 
     def _record(self, record: _api.Message, alone: bool = False) -> None:
         self._require_open()
+        record.driven = self._driven
         self._spool.append(self._name, self._run, record.SerializeToString(), alone)
 
     def _require_open(self) -> None:

@@ -98,6 +98,11 @@ const v1::Alarm* Journal::Interlock(const Scope& scope) const {
   return nullptr;
 }
 
+bool Journal::InForce(v1::AlarmKind kind) const {
+  return std::ranges::any_of(active_,
+                             [&](const auto& entry) { return entry.second.kind() == kind; });
+}
+
 bool Journal::emergency_stop() const { return Interlock({}) != nullptr; }
 
 }  // namespace agelab::engine

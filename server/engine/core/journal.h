@@ -47,6 +47,7 @@ class Journal {
   // One that is in force for exactly this scope, or for the whole lab. Null if none.
   [[nodiscard]] const v1::Alarm* Interlock(const Scope& scope) const;
   [[nodiscard]] bool emergency_stop() const;
+  [[nodiscard]] bool InForce(v1::AlarmKind kind) const;
 
  private:
   storage::Changes changes_;

@@ -27,6 +27,10 @@ class Recorder {
     tell_unstored_ = std::move(tell);
   }
   [[nodiscard]] bool failing() const { return failing_; }
+  // Nor does a station wait for the disk, unless an operator has acknowledged that.
+  [[nodiscard]] bool healthy() const {
+    return !failing_ && !journal_.InForce(v1::ALARM_KIND_STORAGE);
+  }
 
   // Those that only the daemon's memory has, as they now stand. Safe from any thread.
   [[nodiscard]] std::vector<v1::Alarm> UnstoredAlarms() const;
