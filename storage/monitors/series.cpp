@@ -15,13 +15,14 @@ struct Source {
   std::size_t column;
 };
 
+// Of the selected rows of a chunk.
 struct ChunkRange {
   Source source;
   std::int64_t chunk;
   std::int64_t count;
   double first_x;
   double last_x;
-  bool whole;  // Every row is selected, and so the range speaks for them.
+
   PlotPoint low;
   PlotPoint high;
 };
@@ -50,7 +51,6 @@ class MonitorPlot {
     if (std::cmp_less_equal(count, most_points) || ranges_.empty()) {
       for (const ChunkRange& range : ranges_)
         Load(Piece::kChunk, range.chunk, range.source, loose_);
-      count = std::ssize(loose_);
       return {Reduced(std::move(loose_), most_points), count};
     }
     double first_x = std::ranges::min(ranges_, {}, &ChunkRange::first_x).first_x;
@@ -63,14 +63,13 @@ class MonitorPlot {
     std::vector<PlotPoint> points;
     for (const ChunkRange& range : ranges_) {
       const bool at_an_end = range.first_x == first_x || range.last_x == last_x;
-      if (range.whole && !at_an_end && range.last_x - range.first_x <= reducer.slice_width()) {
+      if (!at_an_end && range.last_x - range.first_x <= reducer.slice_width()) {
         reducer.Add(std::array{range.low, range.high});
         continue;
       }
       points.clear();
       Load(Piece::kChunk, range.chunk, range.source, points);
       reducer.Add(points);
-      count += std::ssize(points) - range.count;
     }
     reducer.Add(loose_);
     return {reducer.Points(), count};
@@ -95,21 +94,28 @@ class MonitorPlot {
       const double min_hours = rows.Real();
       const double max_hours = rows.Real();
       const bool hours_known = rows.Integer() != 0 || (by_time_ && !selection_.ByHours());
-      range.whole = hours_known && selection_.HasTime(first_time) &&
-                    selection_.HasTime(last_time) && selection_.HasHours(min_hours) &&
-                    selection_.HasHours(max_hours);
-      range.first_x = by_time_ ? static_cast<double>(std::max(
-                                     first_time, selection_.first_time.value_or(first_time)))
-                               : std::max(min_hours, selection_.min_hours.value_or(min_hours));
-      range.last_x =
-          by_time_
-              ? static_cast<double>(std::min(last_time, selection_.last_time.value_or(last_time)))
-              : std::min(max_hours, selection_.max_hours.value_or(max_hours));
+      const bool whole = hours_known && selection_.HasTime(first_time) &&
+                         selection_.HasTime(last_time) && selection_.HasHours(min_hours) &&
+                         selection_.HasHours(max_hours);
+      range.first_x = by_time_ ? static_cast<double>(first_time) : min_hours;
+      range.last_x = by_time_ ? static_cast<double>(last_time) : max_hours;
       for (PlotPoint* extreme : {&range.low, &range.high}) {
         extreme->y = rows.Real();
         extreme->x = rows.Real();
       }
+      if (!whole && !Narrow(range)) ranges_.pop_back();
     }
+  }
+
+  // To the rows that are selected. Returns whether there are any.
+  bool Narrow(ChunkRange& range) {
+    std::vector<PlotPoint> points;
+    Load(Piece::kChunk, range.chunk, range.source, points);
+    if (points.empty()) return false;
+    const auto [first, last] = std::ranges::minmax(points, {}, &PlotPoint::x);
+    const auto [low, high] = std::ranges::minmax(points, {}, &PlotPoint::y);
+    range = {range.source, range.chunk, std::ssize(points), first.x, last.x, low, high};
+    return true;
   }
 
   void Load(Piece kind, std::int64_t id, const Source& source, std::vector<PlotPoint>& points) {

@@ -162,9 +162,8 @@ void ExpectReduced(const v1::Series& series, std::vector<ModelRow> rows, int mos
   EXPECT_EQ(kept.begin()->first, rows.front().hours);
   EXPECT_EQ(kept.rbegin()->first, rows.back().hours);
 
-  // The filter may leave the range a little wider than its rows.
   const int slices = (most / 2) - 1;
-  const double width = 1.01 * (rows.back().hours - rows.front().hours) / slices;
+  const double width = (rows.back().hours - rows.front().hours) / slices;
   std::erase_if(rows, [](const ModelRow& row) { return std::abs(row.value) < 2; });
   for (const ModelRow& spike : rows) {
     const bool outdone = std::ranges::any_of(rows, [&](const ModelRow& other) {
