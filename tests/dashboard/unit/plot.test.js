@@ -9,6 +9,7 @@ import {
   LOG,
   RECIPROCAL_KELVIN,
   SQUARE_ROOT,
+  tabulated,
 } from "../../../clients/dashboard/src/plot/scale";
 import { seriesPen } from "../../../clients/dashboard/src/plot/shapes";
 
@@ -60,6 +61,35 @@ test("the view takes in thresholds, and leaves out points that have no place", (
   const traces = [trace("a", [0, 10, 1000], [500, 100, 75])];
   const view = wholeView({ x: axis(LOG), y: axis(LINEAR), traces, rules: [{ axis: "y", at: 50 }] });
   assert.deepEqual(view, { x: [0.92, 3.08], y: [48, 102] });
+});
+
+test("a band or an error bar widens the view, but not without end", () => {
+  const top = (more) =>
+    wholeView({
+      x: axis(LINEAR),
+      y: axis(LINEAR),
+      traces: [trace("a", [0, 1], [0, 100]), ...(more.bars ?? [])],
+      areas: more.areas,
+    }).y[1];
+  assert.equal(top({ areas: [{ x: [0, 1], y: [150, 1e9] }] }), 156);
+  assert.equal(top({ bars: [trace("", [1, 1], [50, 1e18])] }), 104);
+});
+
+test("probability paper is exact where it is given, and thins its marks", () => {
+  // Quantiles of the standard normal distribution.
+  const known = [
+    [1, -2.326],
+    [10, -1.282],
+    [50, 0],
+    [60, 0.253],
+    [90, 1.282],
+  ];
+  const scale = tabulated([...known].reverse(), [50, 1, 10, 60, 90]);
+  for (const [percent, z] of known) {
+    assert(Math.abs(scale.forward(percent) - z) < 1e-12);
+    assert(Math.abs(scale.inverse(z) - percent) < 1e-12);
+  }
+  assert.deepEqual(scale.ticks(1, 90, 2), [1, 10, 50, 90]);
 });
 
 test("a zoom survives its link, and a broken one is ignored", () => {

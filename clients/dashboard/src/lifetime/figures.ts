@@ -20,7 +20,7 @@ import { orderedPen } from "../plot/shapes";
 export const FIT_PEN: Pen = { color: "--text", width: 1.5 };
 export const USE_PEN: Pen = { ...FIT_PEN, dashed: true };
 const MEDIAN_AXIS: Axis = { title: "Median life", unit: "h", scale: LOG };
-/** Where a band runs to when the data leave a limit open: off any logarithmic axis. */
+/** Where a band or a bar runs to when the data leave a limit open: off any logarithmic axis. */
 const [OPEN_BELOW, OPEN_ABOVE] = [1e-300, 1e300];
 
 type PenOf = (cell: string) => Pen;
@@ -131,7 +131,10 @@ export function stressAxis({ stress, law, junction }: StressCurve): Axis {
 
 export function stressFigure(curve: StressCurve, penOf: PenOf): Figure {
   const cells = curve.cells.flatMap(({ cell, level, medianHours }): Trace[] => {
-    const { lower = NaN, upper = NaN } = medianHours?.limits ?? {};
+    const { lower = OPEN_BELOW, upper = OPEN_ABOVE } = medianHours?.limits ?? {
+      lower: NaN,
+      upper: NaN,
+    };
     const median = medianHours?.value ?? NaN;
     const bar = { color: penOf(cell).color, width: 1 };
     return [

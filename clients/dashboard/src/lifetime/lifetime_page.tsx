@@ -51,6 +51,7 @@ const ifAny = (value: number | undefined, unit: string) =>
   value !== undefined && engineering(value, unit);
 
 function CellLives({ run, lifetime }: Props) {
+  const reasons = new Set(lifetime.cells.map((cell) => cell.noLifeReason).filter(Boolean));
   return (
     <Panel title="Each cell by itself">
       <Table
@@ -87,14 +88,15 @@ function CellLives({ run, lifetime }: Props) {
           },
         ]}
       />
-      {lifetime.cells.map(
-        ({ cell, noLifeReason }) =>
-          noLifeReason && (
-            <p key={cell} class="aside">
-              {cell}: {noLifeReason}
-            </p>
-          ),
-      )}
+      {[...reasons].map((reason) => (
+        <p key={reason} class="aside">
+          {lifetime.cells
+            .filter((one) => one.noLifeReason === reason)
+            .map((one) => one.cell)
+            .join(", ")}
+          : {reason}
+        </p>
+      ))}
     </Panel>
   );
 }

@@ -16,6 +16,7 @@ export interface Pen {
 export interface Trace {
   /** A "line" has its pen's shape at its end only. */
   kind: "line" | "points" | "both";
+  /** Empty for an error bar, which the cursor skips and which widens the view only as an area does. */
   label: string;
   pen: Pen;
   x: number[];
@@ -62,11 +63,13 @@ export interface View {
 }
 
 export function wholeView({ traces, rules = [], areas = [], ...axes }: Figure): View {
-  const placed = traces.map(({ x, y }) => {
-    const has = (_: number, i: number) =>
-      Number.isFinite(axes.x.scale.forward(x[i] ?? NaN) + axes.y.scale.forward(y[i] ?? NaN));
-    return x.every(has) ? { x, y } : { x: x.filter(has), y: y.filter(has) };
-  });
+  const placed = traces
+    .filter(({ label }) => label)
+    .map(({ x, y }) => {
+      const has = (_: number, i: number) =>
+        Number.isFinite(axes.x.scale.forward(x[i] ?? NaN) + axes.y.scale.forward(y[i] ?? NaN));
+      return x.every(has) ? { x, y } : { x: x.filter(has), y: y.filter(has) };
+    });
   const range = (axis: "x" | "y") => {
     const needed = [
       ...placed.map((trace) => trace[axis]),
@@ -75,7 +78,9 @@ export function wholeView({ traces, rules = [], areas = [], ...axes }: Figure): 
     const [low, high] = rangeOf(axes[axis], needed);
     const near = (value: number) =>
       Math.abs(axes[axis].scale.forward(value) - (low + high) / 2) < 1.2 * (high - low);
-    const shaded = areas.map((area) => area[axis].filter(near));
+    const shaded = [...areas, ...traces.filter(({ label }) => !label)].map((one) =>
+      one[axis].filter(near),
+    );
     return rangeOf(axes[axis], [...needed, ...shaded]);
   };
   return { x: range("x"), y: range("y") };

@@ -54,6 +54,7 @@ export function queueColumns(run: Run): Column<Cell>[] {
   return [
     {
       title: "Waits for",
+      minor: true,
       kind: "prose",
       optional: true,
       cell: (cell) => waitText(run, cell),
@@ -73,7 +74,12 @@ export function Matrix({ run }: { run: Run }) {
       rows={run.cells}
       columns={[
         { title: "Cell", cell: ({ name }) => <CellName run={run} name={name} /> },
-        { title: "Condition", optional: true, cell: (cell) => conditionText(cell.condition) },
+        {
+          title: "Condition",
+          minor: true,
+          optional: true,
+          cell: (cell) => conditionText(cell.condition),
+        },
         { title: "Chamber", optional: true, cell: climateText },
         {
           title: "Phase",
@@ -82,6 +88,7 @@ export function Matrix({ run }: { run: Run }) {
         },
         {
           title: "Progress",
+          minor: true,
           optional: true,
           cell: (cell) => {
             const fraction = fractionDone([cell]);
@@ -104,6 +111,7 @@ export function Matrix({ run }: { run: Run }) {
         },
         {
           title: "Next readout",
+          minor: true,
           kind: "number",
           optional: true,
           cell: (cell) => isActive(cell) && !cell.control && hours(cell.progress?.nextReadoutHours),

@@ -38,21 +38,23 @@ export function Readings({ run }: { run: Run }) {
             </li>
           ))}
         </ul>
-        {all.length > MOST_PLOTS && (
-          <Select
-            label="Quantity"
-            choices={{
-              "": `The first ${MOST_PLOTS}`,
-              ...Object.fromEntries(all.map(({ name }) => [name, quantityTitle(name)])),
-            }}
-            value={chosen}
-            onChange={choose}
-          />
-        )}
-        {monitored.length > 0 && (
-          <Switch label="Readings" choices={SOURCES} value={source} onChange={setSource} />
-        )}
-        <TimeSwitch />
+        <div class="tools">
+          {all.length > MOST_PLOTS && (
+            <Select
+              label="Quantity"
+              choices={{
+                "": `The first ${MOST_PLOTS}`,
+                ...Object.fromEntries(all.map(({ name }) => [name, quantityTitle(name)])),
+              }}
+              value={chosen}
+              onChange={choose}
+            />
+          )}
+          {monitored.length > 0 && (
+            <Switch label="Readings" choices={SOURCES} value={source} onChange={setSource} />
+          )}
+          <TimeSwitch />
+        </div>
       </div>
       <div class="grid">
         {(picked.length > 0 ? picked : all.slice(0, MOST_PLOTS)).map((quantity) => (

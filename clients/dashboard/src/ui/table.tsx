@@ -8,6 +8,8 @@ export interface Column<Row> {
   cell: (row: Row) => ComponentChildren;
   /** Numbers are set to the right, and only prose wraps. */
   kind?: "number" | "prose";
+  /** It gives way on a narrow screen. */
+  minor?: boolean;
   /** It is left out when no row has anything in it. */
   optional?: boolean;
 }
@@ -34,8 +36,8 @@ export function Table<Row>({ rows, columns, rowKey, pageSize = 50 }: Props<Row>)
         <table>
           <thead>
             <tr>
-              {shown.map(({ title, kind }) => (
-                <th key={title} scope="col" class={kind}>
+              {shown.map(({ title, kind, minor }) => (
+                <th key={title} scope="col" class={kind} data-minor={minor}>
                   {title}
                 </th>
               ))}
@@ -44,8 +46,8 @@ export function Table<Row>({ rows, columns, rowKey, pageSize = 50 }: Props<Row>)
           <tbody>
             {shownRows.map((row, i) => (
               <tr key={rowKey?.(row) ?? i}>
-                {shown.map(({ title, kind, cell }) => (
-                  <td key={title} class={kind}>
+                {shown.map(({ title, kind, minor, cell }) => (
+                  <td key={title} class={kind} data-minor={minor}>
                     {cell(row)}
                   </td>
                 ))}
