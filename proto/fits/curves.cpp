@@ -120,6 +120,9 @@ class JointCurves {
                                              ? lifetime.use().temp_c()
                                              : lives_.use.temp_c.value_or(kRoomC)};
     for (const v1::CellLife& cell : lifetime.cells()) ambients.insert(cell.condition().temp_c());
+    // Hotter than the test, a part may fail in ways that the test has not seen.
+    const double hottest_c = 0.5 + std::max(*Tested(analysis::Stress::kTemperature).rbegin(),
+                                            lives_.use.temp_c.value_or(kRoomC));
     for (const std::optional<double>& current : Currents()) {
       v1::AmbientCurve curve;
       if (current) curve.set_current_a(*current);
@@ -129,14 +132,15 @@ class JointCurves {
         at.current_a = current;
         at.temp_c = lives_.junction_temp_c && current ? lives_.junction_temp_c(ambient_c, *current)
                                                       : ambient_c;
-        if (at.temp_c) *curve.add_points() = PointAt(ambient_c, Median(at));
+        if (at.temp_c && *at.temp_c <= hottest_c)
+          *curve.add_points() = PointAt(ambient_c, Median(at));
       }
-      if (!curve.points().empty()) *curves.add_ambient() = std::move(curve);
+      if (curve.points_size() > 1) *curves.add_ambient() = std::move(curve);
     }
   }
 
  private:
-  // Without both ends when they are the same.
+  // In equal steps, or just the one level.
   static std::vector<double> Spread(double from, double to) {
     std::vector<double> levels = {from};
     for (int step = 1; to > from && step <= kStressSteps; ++step) {

@@ -12,8 +12,8 @@ part:
   thermal_resistance: 170 °C/W
   ratings: {current: 250 mA, forward_voltage: 1.7 V, temperature: 135 °C}
 cells:
-  - {temperature: 100 °C, current: 100 mA, devices: 6, duration: 4000 h}
-  - {temperature: 125 °C, current: 100 mA, devices: 6, duration: 4000 h}
+  - {temperature: 100 °C, current: 100 mA, devices: 6, duration: 2000 h}
+  - {temperature: 125 °C, current: 100 mA, devices: 6, duration: 2000 h}
   - {temperature: 125 °C, current: 200 mA, devices: 6, duration: 14000 h}
 monitor: {every: 24 h}
 readout: {every: 1000 h, temperature: 25 °C}
@@ -86,6 +86,10 @@ def test_curves_follow_from_the_parameters(start_lab):
     [tau] = device["params"].values()
     for point in curve["path"]:
         assert point["value"] == pytest.approx(stored[0][0] * exp(-sqrt(point["hours"] / tau)))
+
+    # On a poor heat sink, 200 mA would be hotter than any cell at every ambient, and 100 mA at some.
+    poor = lifetime(questions={"curves": True}, use={"thermal_resistance_c_per_w": 600})["curves"]["ambient"]
+    assert [(curve["current_a"], curve["points"][-1]["level"]) for curve in poor] == [(0.02, 125), (0.1, 87.5)]
 
     weibull = lifetime(questions={"curves": True}, analysis={"distribution": "DISTRIBUTION_WEIBULL"})["curves"]
     for tick in weibull["ticks"]:

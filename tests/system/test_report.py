@@ -110,7 +110,7 @@ def test_a_run_that_is_going_with_no_failure_and_an_excursion(stressing):
     assert report.says("PROVISIONAL") and report.says("No lifetime is given") and report.says("No excursion")
     assert report.fact("Units") == "4: 4 surviving"
     assert report.table("At least")[0]["Failed"] == "0"
-    simulator.fault("EXCURSION", "oven-1", hours=12, size=-20)
+    simulator.fault("EXCURSION", "oven-1", hours=5, size=-20)
     simulator.resume()
     daemon.wait_for_end("trial")
     report = Report(daemon, "trial")
@@ -130,7 +130,7 @@ def test_names_stay_text(daemon):
     assert report.texts["h1"] == [run]
     assert sorted(row["Unit"] for row in report.table("Outcome")) == sorted(names)
     assert {names[0], "<i> (</text>)"} <= set(report.texts["text"])
-    assert report.table("Concerns")[-1]["Record"] == "</td><script>"
+    assert report.table("Record")[-1]["Record"] == "</td><script>"
     check_digests(report, daemon)
 
 

@@ -11,7 +11,7 @@ namespace agelab::report {
 namespace {
 
 constexpr double kPageWidth = 678;
-constexpr double kLetterWidth = 5.6;
+constexpr double kLetterWidth = 6.2;
 
 // Okabe and Ito's, without the yellow, which is lost on paper.
 const char* ColourOf(const Pen& pen) {
@@ -97,6 +97,10 @@ void Chart::Add(Kind kind, std::vector<Xy> points, Pen pen) {
   if (!points.empty()) shapes_.push_back({kind, std::move(points), pen});
 }
 
+void Chart::Bar(double x, double low, double high, Pen pen) {
+  shapes_.push_back({Kind::kLine, {{x, low}, {x, high}}, pen});
+}
+
 void Chart::Level(double y) {
   shapes_.push_back(
       {Kind::kLine, {{-HUGE_VAL, y}, {HUGE_VAL, y}}, {.series = Pen::kBlack, .dashed = true}});
@@ -110,12 +114,12 @@ std::string Chart::DrawAxes(const Frame& frame) const {
   const auto [left, top, width, height] = frame;
   std::string grid;
   std::string labels;
-  for (const auto& [value, label] : x_.Ticks(std::clamp(static_cast<int>(width / 55), 3, 9))) {
+  for (const auto& [value, label] : x_.Ticks(std::clamp(static_cast<int>(width / 55), 4, 9))) {
     const double x = left + (width * x_.Place(value));
     grid += fmt::format("M{:.1f} {}v{}", x, top, height);
     if (!label.empty()) labels += TextAt({x, top + height + 13}, label, kCentred);
   }
-  for (const auto& [value, label] : y_.Ticks(static_cast<int>(height / 26))) {
+  for (const auto& [value, label] : y_.Ticks(static_cast<int>(height / 24))) {
     const double y = top + (height * (1 - y_.Place(value)));
     grid += fmt::format("M{} {:.1f}h{}", left, y, width);
     if (!label.empty()) labels += TextAt({left - 4, y + 3.5}, label, R"(text-anchor="end")");
@@ -168,7 +172,7 @@ std::string Chart::DrawKey(const Frame& frame, double& bottom) const {
       x = frame.left;
       bottom += kRowHeight;
     }
-    const double y = bottom - kRowHeight / 2;
+    const double y = bottom - (kRowHeight / 2);
     key +=
         marker ? MarkerPath(MarkerAt({x + 12, y}, pen), pen) : LinePath({{x, y}, {x + 18, y}}, pen);
     key += TextAt({x + kSampleWidth, y + 3.5}, label, "");
@@ -181,12 +185,13 @@ Markup Chart::Draw(Width width) const {
   constexpr std::array kHeights = {290.0, 190.0, 125.0};
   const auto across = static_cast<int>(width);
   const double whole = kPageWidth / across;
-  const Frame frame{56, 20, whole - 56 - 14, kHeights.at(across - 1)};
+  const double left = width == Width::kThird ? 54 : 64;
+  const Frame frame{left, 20, whole - left - 14, kHeights.at(across - 1)};
   double bottom = frame.top + frame.height + 34;
   const std::string key = DrawKey(frame, bottom);
   return {fmt::format(
       R"(<svg width="{0}" height="{1}" viewBox="0 0 {0} {1}" role="img" aria-label="{2}">{3}{4}{5}</svg>)",
-      whole, bottom, Escaped(fmt::format("{}: {} against {}", title_, y_.Title(), x_.Title())),
+      whole, bottom + 4, Escaped(fmt::format("{}: {} against {}", title_, y_.Title(), x_.Title())),
       DrawAxes(frame), DrawShapes(frame), key)};
 }
 

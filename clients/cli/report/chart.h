@@ -28,7 +28,7 @@ struct Pen {
 // How much of the page's width a chart takes.
 enum class Width : std::uint8_t { kWhole = 1, kHalf = 2, kThird = 3 };
 
-// The axes grow to hold lines and markers, but not bands and levels.
+// The axes grow to hold lines and markers, but not bands, bars and levels.
 class Chart {
  public:
   Chart(std::string title, Axis x, Axis y)
@@ -38,6 +38,7 @@ class Chart {
   void Markers(std::vector<Xy> points, Pen pen) { Add(Kind::kMarkers, std::move(points), pen); }
   // The outline may reach to infinity.
   void Band(std::vector<Xy> outline, Pen pen) { Add(Kind::kBand, std::move(outline), pen); }
+  void Bar(double x, double low, double high, Pen pen);
   // A dashed line right across.
   void Level(double y);
   void Key(std::string label, Pen pen, bool marker);

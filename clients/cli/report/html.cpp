@@ -19,7 +19,7 @@ main { max-width: 680px; margin: 0 auto; overflow-wrap: anywhere; }
 h1 { font-size: 25px; line-height: 1.2; margin: 0 0 12px; }
 h2 { font-size: 16px; margin: 26px 0 8px; padding-bottom: 3px; border-bottom: 1.5px solid; }
 h3 { font-size: 13px; margin: 16px 0 4px; }
-h2, h3 { break-after: avoid; }
+h2, h3, h2 + p { break-after: avoid; }
 p, ul { margin: 7px 0; }
 ul { padding-left: 18px; }
 .subtitle { margin: 0; color: #555; letter-spacing: .08em; text-transform: uppercase; }
@@ -33,6 +33,7 @@ th { border-bottom: 1px solid; vertical-align: bottom; overflow-wrap: normal; }
 td { border-bottom: .5px solid #ccc; }
 tr, pre, .notice, .short, figure.short { break-inside: avoid; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
+.number + :not(.number) { padding-left: 12px; }
 td.number, .word { white-space: nowrap; }
 pre { padding: 6px 10px; background: #f3f3f3; font-size: 10.5px; white-space: pre-wrap; }
 figure { margin: 12px 0; }

@@ -36,10 +36,16 @@ void AddFitted(Chart& chart, const Estimates& estimates, Pen pen, bool estimate_
   chart.Line(std::move(line), pen);
 }
 
+// The axis makes room for limits within a factor of ten. Wider ones run off the chart.
 void AddWithLimits(Chart& chart, double x, const v1::Estimate& estimate, Pen pen) {
+  constexpr double kReach = 10;
   if (!estimate.has_value()) return;
   const v1::Interval& limits = estimate.limits();
-  chart.Line({{x, limits.lower()}, {x, limits.has_upper() ? limits.upper() : HUGE_VAL}}, pen);
+  const double upper = limits.has_upper() ? limits.upper() : HUGE_VAL;
+  chart.Bar(x, limits.lower(), upper, pen);
+  chart.Line({{x, std::max(limits.lower(), estimate.value() / kReach)},
+              {x, std::min(upper, estimate.value() * kReach)}},
+             pen);
   chart.Markers({{x, estimate.value()}}, pen);
 }
 
@@ -129,7 +135,10 @@ Axis StressAxis(const v1::StressCurve& curve) {
 }
 
 Chart StressChart(const v1::Lifetime& lifetime, const v1::StressCurve& curve) {
-  const std::string held = cli::Describe(curve.held());
+  v1::Condition levels = curve.held();
+  if (levels.has_temp_c()) levels.set_temp_c(std::round(10 * levels.temp_c()) / 10);
+  const bool junction = levels.has_temp_c() && lifetime.has_use_junction_temp_c();
+  const std::string held = (junction ? "junction " : "") + cli::Describe(levels);
   std::string law = Phrase(curve.law());
   law[0] = static_cast<char>(law[0] - 'a' + 'A');
   Chart chart(law + (held.empty() ? "" : ", at " + held), StressAxis(curve),

@@ -51,11 +51,11 @@ Table FitTable(const v1::Lifetime& lifetime, const Fit& fit) {
 
 void AddJointFit(Page& page, const v1::Lifetime& lifetime) {
   const v1::LifeFit& fit = lifetime.life();
-  page.Paragraph(fmt::format(
-      "The fit is of {} units, of which {} have a life that is known or extrapolated. {}",
-      fit.units(), fit.failures(),
-      fit.has_median_hours() ? "Lives are at " + PlaceOfLives(lifetime) + "."
-                             : "It gives no life in use; see the warnings."));
+  page.Paragraph(
+      fmt::format("The fit is of {} units, of which {} have {}. {}", fit.units(), fit.failures(),
+                  lifetime.has_criterion() ? "a life that is measured or extrapolated" : "failed",
+                  fit.has_median_hours() ? "Lives are at " + PlaceOfLives(lifetime) + "."
+                                         : "It gives no life in use; see the warnings."));
   Table table = FitTable(lifetime, fit);
   for (const auto& [label, hours] :
        {std::pair("mean life, h", fit.mttf_hours()),

@@ -1,5 +1,7 @@
 // What was measured, with one small chart for each cell.
 
+#include <set>
+
 #include <fmt/core.h>
 
 #include "clients/cli/report/chart.h"
@@ -41,15 +43,25 @@ void AddPanels(Page& page, const std::vector<Chart>& charts, std::string caption
   page.Figure(drawn, caption);
 }
 
-// All cells have the same axes, so that they can be compared.
+// The controls of a driven run have no stress hours, and go by the calendar.
+bool GoesByDays(const v1::Run& run, const v1::Cell& cell) {
+  return cell.control() && run.origin() == v1::RUN_ORIGIN_DRIVEN;
+}
+
+// Cells have the same axes, so that they can be compared.
 void AddDevicePanels(Page& page, const v1::Run& run, const Traces& traces, Axis x, Axis y,
                      std::optional<double> threshold, const std::string& caption) {
   x.Include(0);
-  for (const auto& [serial, points] : traces) x.Include(points.back().x);
+  for (const v1::Cell& cell : run.cells()) {
+    for (const v1::Device& device : cell.devices()) {
+      if (GoesByDays(run, cell) || !traces.contains(device.serial())) continue;
+      x.Include(traces.at(device.serial()).back().x);
+    }
+  }
   if (threshold) y.Include(*threshold);
   std::vector<Chart> charts;
   for (const v1::Cell& cell : run.cells()) {
-    Chart chart(cell.name(), x, y);
+    Chart chart(cell.name(), GoesByDays(run, cell) ? Axis("time", "days") : x, y);
     bool any = false;
     for (const v1::Device& device : cell.devices()) {
       const auto trace = traces.find(device.serial());
@@ -86,15 +98,29 @@ void ToPercent(Traces& traces, bool of_peak) {
   std::erase_if(traces, [](const auto& trace) { return trace.second.empty(); });
 }
 
-void AddReadoutFigure(Page& page, const Dossier& dossier, const v1::Quantity& quantity) {
+Traces ReadoutTraces(const Dossier& dossier, const std::string& quantity) {
+  std::set<std::string> by_days;
+  for (const v1::Cell& cell : dossier.run.cells()) {
+    if (!GoesByDays(dossier.run, cell)) continue;
+    for (const v1::Device& device : cell.devices()) by_days.insert(device.serial());
+  }
   Traces traces;
   for (const v1::Reading& reading : dossier.readings.readings()) {
-    if (reading.quantity() == quantity.name() && reading.quality() == v1::QUALITY_GOOD &&
-        reading.stage() != v1::STAGE_SCREEN) {
-      traces[reading.device()].push_back({reading.stress_hours(), reading.value()});
+    if (reading.quantity() != quantity || reading.quality() != v1::QUALITY_GOOD ||
+        reading.stage() == v1::STAGE_SCREEN) {
+      continue;
     }
+    const auto seconds = reading.measure_time().seconds() - dossier.run.create_time().seconds();
+    const double days = 1e6 * static_cast<double>(seconds) / kMicrosInADay;
+    traces[reading.device()].push_back(
+        {by_days.contains(reading.device()) ? days : reading.stress_hours(), reading.value()});
   }
   for (auto& [serial, points] : traces) std::ranges::sort(points, {}, &Xy::x);
+  return traces;
+}
+
+void AddReadoutFigure(Page& page, const Dossier& dossier, const v1::Quantity& quantity) {
+  Traces traces = ReadoutTraces(dossier, quantity.name());
   std::string unit = quantity.unit();
   std::optional<double> threshold;
   if (const std::optional<v1::Criterion> criterion = CriterionOn(dossier, quantity)) {
@@ -149,7 +175,7 @@ void AddChamberFigure(Page& page, const Dossier& dossier, const files::Monitored
     if (is_set) chart.Level(level);
   }
   AddPanels(page, charts,
-            fmt::format("Chamber {} at each check, which includes any before and after a readout. "
+            fmt::format("Chamber {} throughout, and so also while it is changed for readouts. "
                         "The dashed line is the set value.",
                         name));
 }

@@ -9,6 +9,7 @@
 #include "clients/cli/report/sections.h"
 #include "clients/cli/report/words.h"
 #include "proto/files/plan_terms.h"
+#include "proto/files/quantity.h"
 
 namespace agelab::report {
 namespace {
@@ -103,16 +104,22 @@ void AddProcedure(Page& page, const v1::Run& run) {
   }
   if (IsDriven(run)) {
     const bool humid = std::ranges::any_of(plan.cells(), &v1::CellPlan::has_rh_pct);
-    facts.insert(facts.end(),
-                 {{"Readouts", ReadoutText(plan.readout())},
-                  {"Measured", MeasuringText(plan.readout())},
-                  {"Tolerance",
-                   fmt::format("+{:g}/−{:g} °C, {}±{:g} % of the bias; checked every {:.4g} min",
-                               band.above_c(), band.below_c(),
-                               humid ? fmt::format("±{:g} %RH, ", band.rh_pct()) : "",
-                               band.bias_pct(), 60 * plan.monitor().every_hours())}});
+    facts.insert(
+        facts.end(),
+        {{"Readouts", ReadoutText(plan.readout())},
+         {"Measured", MeasuringText(plan.readout())},
+         {"Tolerance",
+          fmt::format("+{:g}/−{:g} °C, {}±{:g} % of the bias; checked every {}", band.above_c(),
+                      band.below_c(), humid ? fmt::format("±{:g} %RH, ", band.rh_pct()) : "",
+                      band.bias_pct(),
+                      FormatQuantity(plan.monitor().every_hours(), files::Dimension::kTime))}});
   }
   page.Facts(facts);
+}
+
+bool EndedEarly(const v1::Cell& cell) {
+  return cell.progress().phase() == v1::PHASE_DONE &&
+         cell.progress().stress_hours() < 0.999 * cell.duration_hours();
 }
 
 bool IsDeviation(const v1::Event& event) {
@@ -145,10 +152,11 @@ Table DoubtfulReadings(const Dossier& dossier) {
 }
 
 Table UncountedHours(const v1::Run& run) {
+  constexpr double kLeastHours = 0.1;  // Switching on and off takes some seconds of every cell.
   Table table{{"Cell", ">Out of tolerance (h)", ">Unverified (h)"}};
   for (const v1::Cell& cell : run.cells()) {
     const v1::CellProgress& progress = cell.progress();
-    if (progress.excursion_hours() + progress.unverified_hours() == 0) continue;
+    if (progress.excursion_hours() + progress.unverified_hours() < kLeastHours) continue;
     table.rows.push_back({cell.name(), StressHours(progress.excursion_hours()),
                           StressHours(progress.unverified_hours())});
   }
@@ -191,6 +199,9 @@ void AddConditions(Page& page, const Dossier& dossier) {
   }
   page.Heading("As set");
   page.Add(set);
+  if (std::ranges::any_of(run.cells(), EndedEarly)) {
+    page.Paragraph("A cell is done sooner than planned when none of its units works any more.");
+  }
   page.Heading("As measured");
   if (measured.rows.empty()) {
     page.Paragraph("No measurement of the conditions is on record.");
@@ -244,7 +255,8 @@ void AddDeviations(Page& page, const Dossier& dossier) {
   } else if (events.rows.empty() && alarms.rows.empty() && uncounted.rows.empty()) {
     page.Paragraph("No excursion, interruption or alarm is on record.");
   }
-  AddLog(page, "Time under bias that is not counted as stress", uncounted);
+  AddLog(page, "Time under bias that is not counted as stress, where it is 0.1 h or more",
+         uncounted);
   AddLog(page, "From the log", std::move(events));
   AddLog(page, "Alarms", std::move(alarms));
   AddLog(page, "Readings that are neither plotted nor fitted", DoubtfulReadings(dossier));

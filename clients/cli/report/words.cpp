@@ -6,7 +6,6 @@
 
 #include "clients/cli/format.h"
 #include "clients/cli/report/axis.h"
-#include "proto/files/plan_terms.h"
 
 namespace agelab::report {
 namespace {

@@ -5,11 +5,13 @@
 
 #include "agelab/v1/run.pb.h"
 #include "proto/files/names.h"
+#include "proto/files/plan_terms.h"
 
 // How a report puts things, for a reader who does not know the program.
 namespace agelab::report {
 
 inline std::string Spaced(std::string name) {
+  if (name == files::kCtr) return "CTR";
   std::ranges::replace(name, '_', ' ');
   return name;
 }
