@@ -5,10 +5,11 @@ import hashlib
 import os
 import re
 import subprocess
+from datetime import date, timedelta
 from html.parser import HTMLParser
 
 import pytest
-from harness import BIN, PLAN, edited
+from harness import BIN, EXAMPLES, PLAN, edited
 from test_curves import MATRIX_PLAN
 
 TAGS = set("html head meta title style body main h1 h2 h3 p pre ul li dl dt dd table thead tbody tr th td "
@@ -104,17 +105,28 @@ def test_a_finished_run(start_lab):
             "hazard (FIT)", "power (% of initial)", "stress time (h)", "voltage (V)"} <= set(report.texts["text"])
 
 
-def test_a_run_that_is_going_with_no_failure_and_an_excursion(stressing):
-    simulator, daemon = stressing(edited(PLAN, "analysis: {path: sqrt_exponential}\n", ""))
+def test_a_run_that_is_going_with_no_failure_and_an_excursion(stressing, tmp_path):
+    soon = date.today() + timedelta(days=10)  # The run takes 17 days, and is now on its seventh.
+    rack = (EXAMPLES / "ired/rack.yaml").read_text()
+    for name, due in (("dmm", "2001-02-03"), ("smu", soon)):
+        rack = edited(rack, f"{{name: {name}, ", f'{{name: {name}, calibration_due: "{due}", ')
+    (tmp_path / "rack.yaml").write_text(rack)
+    simulator, daemon = stressing(edited(PLAN, "analysis: {path: sqrt_exponential}\n", ""), rack=tmp_path / "rack.yaml")
+
+    def calibrations():
+        due = {row["Instrument"]: row["Calibration due"] for row in report.table("Calibration due")}
+        return due["dmm"], due["smu"], due["oven-1"]
+
     report = Report(daemon, "trial")
     assert report.says("PROVISIONAL") and report.says("No lifetime is given") and report.says("No excursion")
     assert report.fact("Units") == "4: 4 surviving"
     assert report.table("At least")[0]["Failed"] == "0"
+    assert calibrations() == ("2001-02-03: OVERDUE before the test", str(soon), "not recorded")
     simulator.fault("EXCURSION", "oven-1", hours=5, size=-20)
     simulator.resume()
     daemon.wait_for_end("trial")
     report = Report(daemon, "trial")
-    assert not report.says("No excursion")
+    assert not report.says("No excursion") and calibrations()[1] == f"{soon}: OVERDUE during the test"
     assert float(report.table("Out of tolerance (h)")[0]["Out of tolerance (h)"]) > 0
     assert [row["Kind"] for row in report.table("Raised")] == ["excursion"]
 

@@ -12,6 +12,8 @@ namespace {
 
 // As many as have a colour and marker that can be told apart.
 constexpr int kMaxPlottedCells = 14;
+// An axis makes room for limits within this factor. Wider ones run off the chart.
+constexpr double kReach = 10;
 constexpr Pen kInUse{.series = Pen::kBlack, .dashed = true};
 
 // An estimate at one place of the other axis.
@@ -36,9 +38,7 @@ void AddFitted(Chart& chart, const Estimates& estimates, Pen pen, bool estimate_
   chart.Line(std::move(line), pen);
 }
 
-// The axis makes room for limits within a factor of ten. Wider ones run off the chart.
 void AddWithLimits(Chart& chart, double x, const v1::Estimate& estimate, Pen pen) {
-  constexpr double kReach = 10;
   if (!estimate.has_value()) return;
   const v1::Interval& limits = estimate.limits();
   const double upper = limits.has_upper() ? limits.upper() : HUGE_VAL;
@@ -58,6 +58,16 @@ Estimates MediansOf(const google::protobuf::RepeatedPtrField<v1::StressPoint>& p
 
 std::string Confidence(const v1::Lifetime& lifetime) {
   return fmt::format("{:g} %", 100 * lifetime.confidence());
+}
+
+void AddLifeMarkers(Chart& chart, const v1::CellLife& cell, int series) {
+  for (const bool extrapolated : {false, true}) {
+    std::vector<Xy> points;
+    for (const v1::ProbabilityPoint& point : cell.points()) {
+      if (point.extrapolated() == extrapolated) points.push_back({point.hours(), point.plot_z()});
+    }
+    chart.Markers(std::move(points), {.series = series, .hollow = extrapolated});
+  }
 }
 
 void AddProbabilityPlot(Page& page, const v1::Lifetime& lifetime) {
@@ -90,14 +100,8 @@ void AddProbabilityPlot(Page& page, const v1::Lifetime& lifetime) {
   for (int i = 0; i < std::min(lifetime.cells_size(), kMaxPlottedCells); ++i) {
     const v1::CellLife& cell = lifetime.cells(i);
     AddFitted(chart, within(cell.line()), {i}, true);
-    for (const bool extrapolated : {false, true}) {
-      std::vector<Xy> points;
-      for (const v1::ProbabilityPoint& point : cell.points()) {
-        if (point.extrapolated() == extrapolated) points.push_back({point.hours(), point.plot_z()});
-      }
-      any_extrapolated |= extrapolated && !points.empty();
-      chart.Markers(std::move(points), {.series = i, .hollow = extrapolated});
-    }
+    AddLifeMarkers(chart, cell, i);
+    any_extrapolated |= std::ranges::any_of(cell.points(), &v1::ProbabilityPoint::extrapolated);
     if (has_points(cell) || !cell.line().empty()) chart.Key(cell.cell(), {i}, true);
   }
   if (!lifetime.curves().use_line().empty() && !lifetime.life().stress().empty()) {
@@ -164,9 +168,12 @@ void AddUseFigure(Page& page, const v1::Lifetime& lifetime) {
   const v1::LifeCurves& curves = lifetime.curves();
   if (curves.hazard().empty()) return;
   Estimates hazard;
-  for (const v1::LifeAtAge& age : curves.hazard())
-    hazard.emplace_back(age.hours(), age.hazard_fit());
-  Chart rate("Failure rate", {"age", "h", Scale::kLog}, {"hazard", "FIT", Scale::kLog});
+  Axis fit("hazard", "FIT", Scale::kLog);
+  for (const v1::LifeAtAge& age : curves.hazard()) {
+    const v1::Estimate& estimate = hazard.emplace_back(age.hours(), age.hazard_fit()).second;
+    fit.Include(std::min(estimate.limits().upper(), kReach * estimate.value()));
+  }
+  Chart rate("Failure rate", {"age", "h", Scale::kLog}, fit);
   AddFitted(rate, hazard, {.series = Pen::kBlack});
   std::vector<Markup> charts = {rate.Draw(Width::kHalf)};
   Chart derating("Life by ambient temperature", {"ambient temperature", "°C"},
