@@ -24,12 +24,8 @@ std::string MarkerAt(Xy at, const Pen& pen) {
   constexpr std::array kOutlines = {"m-2.8 0a2.8 2.8 0 1 0 5.6 0a2.8 2.8 0 1 0-5.6 0z",
                                     "m-2.5-2.5h5v5h-5z", "m0-3.6 3.2 5.8h-6.4z",
                                     "m0-3.5 3.5 3.5-3.5 3.5-3.5-3.5z", "m0 3.6 3.2-5.8h-6.4z"};
-  return fmt::format("M{:.1f} {:.1f}{}", at.x, at.y,
-                     kOutlines.at(std::max(pen.series, 0) % kOutlines.size()));
-}
-
-std::string MarkerPath(const std::string& outlines, const Pen& pen) {
-  return fmt::format(R"(<path d="{}" stroke="{}" fill="{}"/>)", outlines, ColourOf(pen),
+  return fmt::format(R"(<path d="M{:.1f} {:.1f}{}" stroke="{}" fill="{}"/>)", at.x, at.y,
+                     kOutlines.at(std::max(pen.series, 0) % kOutlines.size()), ColourOf(pen),
                      pen.hollow ? "#fff" : ColourOf(pen));
 }
 
@@ -58,6 +54,18 @@ std::vector<Xy> Thinned(const std::vector<Xy>& points) {
     kept.push_back(*std::min(low, high));
     if (low != high) kept.push_back(*std::max(low, high));
     first = end;
+  }
+  return kept;
+}
+
+// Without those that would mostly cover the one before.
+std::vector<Xy> Uncrowded(const std::vector<Xy>& points) {
+  constexpr double kLeastPixels = 3.5;
+  std::vector<Xy> kept;
+  for (const auto& [x, y] : points) {
+    if (kept.empty() || std::hypot(x - kept.back().x, y - kept.back().y) >= kLeastPixels) {
+      kept.push_back({x, y});
+    }
   }
   return kept;
 }
@@ -150,9 +158,8 @@ std::string Chart::DrawShapes(const Frame& frame) const {
     } else if (kind == Kind::kLine && placed.size() > 1) {
       layer += LinePath(pen.faint ? Thinned(placed) : placed, pen);
     } else {
-      std::string outlines;
-      for (const Xy& at : placed) outlines += MarkerAt(at, pen);
-      layer += MarkerPath(outlines, pen);
+      // A crowd of hollow markers would look filled.
+      for (const Xy& at : Uncrowded(placed)) layer += MarkerAt(at, pen);
     }
   }
   // An inner picture clips what it holds.
@@ -173,8 +180,7 @@ std::string Chart::DrawKey(const Frame& frame, double& bottom) const {
       bottom += kRowHeight;
     }
     const double y = bottom - (kRowHeight / 2);
-    key +=
-        marker ? MarkerPath(MarkerAt({x + 12, y}, pen), pen) : LinePath({{x, y}, {x + 18, y}}, pen);
+    key += marker ? MarkerAt({x + 12, y}, pen) : LinePath({{x, y}, {x + 18, y}}, pen);
     key += TextAt({x + kSampleWidth, y + 3.5}, label, "");
     x += width + 8;
   }
