@@ -30,8 +30,9 @@ target_link_libraries(agelab_proto PUBLIC protobuf::libprotobuf)
 add_library(agelab_grpc STATIC ${service_sources})
 target_link_libraries(agelab_grpc PUBLIC agelab_proto PkgConfig::grpc)
 
-# Generated sources all use the same local names.
-set_target_properties(agelab_proto agelab_grpc PROPERTIES UNITY_BUILD OFF)
+# Generated sources all use the same local names. Without the sanitizers' options they are the same
+# objects in every build, and ccache compiles them once.
+set_target_properties(agelab_proto agelab_grpc PROPERTIES UNITY_BUILD OFF COMPILE_OPTIONS -O1)
 
 agelab_library(agelab_files
   files/criteria.cpp

@@ -36,8 +36,20 @@ agelab_library(agelab_web
 target_link_libraries(agelab_web PRIVATE
   agelab_grpc agelab_rack boost_headers nlohmann_json::nlohmann_json spdlog::spdlog)
 
-file(GLOB api CONFIGURE_DEPENDS api/*.cpp)
-agelab_program(agelabd ${api} main.cpp web/webhook.cpp)
+agelab_program(agelabd
+  api/analysis_service.cpp
+  api/background.cpp
+  api/call.cpp
+  api/ingest_service.cpp
+  api/rack_service.cpp
+  api/reading_service.cpp
+  api/run_service.cpp
+  api/safety_service.cpp
+  api/seats.cpp
+  api/server.cpp
+  api/store_service.cpp
+  main.cpp
+  web/webhook.cpp)
 target_link_libraries(agelabd PRIVATE
   agelab_engine agelab_fits agelab_grpc agelab_web CLI11::CLI11 CURL::libcurl
   "${AGELAB_GRPC_REFLECTION}")
