@@ -4,7 +4,6 @@
 #include <fstream>
 #include <system_error>
 
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include "clients/cli/commands.h"
@@ -12,10 +11,15 @@
 namespace agelab::cli {
 namespace {
 
+// A pipe, a device or a link is written through instead.
 bool CanBeReplaced(const std::string& path) {
   std::error_code absent;
   const std::filesystem::file_status status = std::filesystem::symlink_status(path, absent);
-  return !path.empty() && (!exists(status) || is_regular_file(status));
+  return !exists(status) || is_regular_file(status);
+}
+
+void RequireWritten(bool done) {
+  if (!done) throw std::system_error(errno, std::generic_category(), "cannot write the table");
 }
 
 }  // namespace
@@ -27,49 +31,47 @@ ExportTarget::Draft::~Draft() {
 
 ExportTarget::ExportTarget(const std::string& output, const std::string& format,
                            const std::string& table)
-    : output_(output),
-      workbook_(format == "xlsx"),
-      renamed_(CanBeReplaced(output)),
-      file_(stdout, std::fflush) {
-  if (workbook_ && output.empty() && isatty(STDOUT_FILENO) != 0) {
+    : stream_(stdout, std::fflush) {
+  if (!output.empty() && CanBeReplaced(output)) {
+    file_.emplace(output);
+  } else if (!output.empty()) {
+    stream_ = {std::fopen(output.c_str(), "we"), std::fclose};
+    RequireWritten(stream_ != nullptr);
+  }
+  if (format != "xlsx") {
+    rows_ = tables::CsvWriter([this](std::string_view text) { Put(text); });
+    return;
+  }
+  if (output.empty() && isatty(STDOUT_FILENO) != 0) {
     throw UsageError("a workbook is not for a terminal; give --output FILE");
   }
-  if (renamed_) {
-    draft_.path = fmt::format("{}.{}.part", output, getpid());
-  } else if (workbook_) {
-    std::string name = std::filesystem::temp_directory_path() / "agelab-XXXXXX";
-    if (close(mkstemp(name.data())) != 0) Fail();
-    draft_.path = name;
-  }
-  if (!output.empty())
-    file_ = {std::fopen(renamed_ ? draft_.path.c_str() : output.c_str(), "wb"), std::fclose};
-  if (!file_) Fail();
-  rows_ = workbook_ ? tables::XlsxWriter(draft_.path, table)
-                    : tables::CsvWriter([this](std::string_view text) { Put(text); });
+  std::string name = std::filesystem::temp_directory_path() / "agelab-XXXXXX";
+  const int descriptor = mkstemp(name.data());
+  RequireWritten(descriptor >= 0);
+  close(descriptor);
+  draft_.path = name;
+  rows_ = tables::XlsxWriter(name, table);
 }
 
 void ExportTarget::Put(std::string_view bytes) {
-  if (std::fwrite(bytes.data(), 1, bytes.size(), file_.get()) != bytes.size()) Fail();
+  if (file_) {
+    file_->Write(bytes);
+  } else {
+    RequireWritten(std::fwrite(bytes.data(), 1, bytes.size(), stream_.get()) == bytes.size());
+  }
 }
 
 void ExportTarget::Finish() {
   rows_->Finish();
-  if (workbook_ && !renamed_) {
+  if (!draft_.path.empty()) {
     std::ifstream in(draft_.path, std::ios::binary);
     std::array<char, 65536> block{};
     while (in.read(block.data(), block.size()).gcount() > 0)
       Put({block.data(), static_cast<std::size_t>(in.gcount())});
+    RequireWritten(in.eof());
   }
-  if (std::fflush(file_.get()) != 0) Fail();
-  if (renamed_ &&
-      (fsync(fileno(file_.get())) != 0 || std::rename(draft_.path.c_str(), output_.c_str()) != 0))
-    Fail();
-}
-
-void ExportTarget::Fail() const {
-  const int cause = errno;
-  throw std::system_error(cause, std::generic_category(),
-                          "cannot write " + (output_.empty() ? "the table" : output_));
+  if (file_) file_->Finish();
+  RequireWritten(std::fflush(stream_.get()) == 0);
 }
 
 }  // namespace agelab::cli

@@ -3,8 +3,10 @@
 #include <cstdio>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 
+#include "clients/cli/partial_file.h"
 #include "clients/cli/tables/row_writer.h"
 
 namespace agelab::cli {
@@ -21,20 +23,17 @@ class ExportTarget {
   void Finish();
 
  private:
-  // Removed, unless it has been renamed.
+  // A workbook is put together in a file of its own.
   struct Draft {
     std::filesystem::path path;
     ~Draft();
   };
 
   void Put(std::string_view bytes);
-  [[noreturn]] void Fail() const;
 
-  std::string output_;
-  bool workbook_;
-  bool renamed_;  // A pipe or a device is written to directly.
+  std::optional<PartialFile> file_;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream_;  // Where there is no file to replace.
   Draft draft_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
   std::unique_ptr<tables::RowWriter> rows_;
 };
 

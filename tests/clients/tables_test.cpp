@@ -45,6 +45,9 @@ TEST(Tables, NameTheCauseThePlaceAndTheOption) {
   }
   EXPECT_THAT(RefusalOf("hours,led\n0,1\n", {.maps = {"lde=a"}}),
               HasSubstr("did you mean \"led\""));
+  EXPECT_THAT(RefusalOf(samples::kLong, {.device = "a"}), HasSubstr("--device does not apply"));
+  EXPECT_THAT(RefusalOf(samples::kLong, {.sheet = "a"}), HasSubstr("--sheet does not apply"));
+  EXPECT_THAT(RefusalOf(samples::kLong, {.hours = "x"}), HasSubstr("--hours: "));
   EXPECT_THAT(RefusalOf("hours,a\n0,1\n", {.as = "monitors"}), HasSubstr("--start"));
   EXPECT_THAT(RefusalOf("date,a\n2027-01-04,1\n", {.time_zone = "Mars"}), HasSubstr("--time-zone"));
 }
@@ -67,6 +70,9 @@ TEST(Tables, TakeFromOptionsWhatTheyLack) {
   EXPECT_THAT(file.Readings(), ElementsAre("x flux[lm] 58 5"));
   EXPECT_EQ(file.TimeOf(0), "2027-01-06 08:00:00");
   EXPECT_THAT(file.Cells(), ElementsAre("85C-20mA: x"));
+  EXPECT_THAT(
+      Imported("device,hours,value,temp_c\na,0,1,84\na,1,1,86\n", {.ignored = {"temp_c"}}).Cells(),
+      ElementsAre("all: a"));
 }
 
 TEST(Tables, TellDevicesFromQuantitiesAndStresses) {

@@ -23,12 +23,12 @@ agelab_library(agelab_tables
   written_time.cpp
   xml_archive.cpp
   formats/benchlink.cpp
-  formats/exported.cpp
   formats/keithley_buffer.cpp
   formats/kickstart.cpp
   formats/lm80_means.cpp
   formats/long.cpp
   formats/lvm.cpp
+  formats/monitors.cpp
   formats/per_unit.cpp
   formats/pymeasure.cpp
   formats/sweeps.cpp

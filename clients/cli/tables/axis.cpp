@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "clients/cli/tables/timeline.h"
-#include "clients/cli/tables/words.h"
+#include "proto/files/problems.h"
 
 namespace agelab::tables {
 namespace {
@@ -9,7 +9,11 @@ namespace {
 double HoursOfOption(const std::string& text) {
   if (text.empty()) return 0;
   const std::optional<double> bare = files::ParseNumber(text);
-  return bare ? *bare : files::ParseQuantity(text, files::Dimension::kTime);
+  try {
+    return bare ? *bare : files::ParseQuantity(text, files::Dimension::kTime);
+  } catch (const files::Refusal& refusal) {
+    throw files::Refusal(std::string("--hours: ") + refusal.what());
+  }
 }
 
 // From `start`, or else from each subject's earliest.

@@ -51,6 +51,10 @@ DeviceColumns::DeviceColumns(Sheet& sheet, Collector& collector, std::optional<i
       device_(device),
       style_(std::move(style)),
       stresses_(sheet, style_.stress_prefix, style_.is_stress) {
+  if (device && !sheet.options().device.empty()) {
+    sheet.RefuseHeader("the column " + files::Quoted(sheet.heading(*device)) +
+                       " names the devices, so --device does not apply");
+  }
   for (int i = 0; i < sheet.width(); ++i) {
     if (!sheet.heading(i).starts_with(kAttributeMark)) continue;
     sheet.Take(i);

@@ -14,7 +14,7 @@ struct Format {
 };
 
 // The more marked a format is, the earlier it is tried.
-constexpr std::array<Format, 13> kFormats = {{
+constexpr std::array<Format, 12> kFormats = {{
     {"lvm", FindLvm, ReadLvm},
     {"kickstart", FindKickStart, ReadKickStart},
     {"keithley_buffer", FindKeithleyBuffer, ReadKeithleyBuffer},
@@ -22,7 +22,7 @@ constexpr std::array<Format, 13> kFormats = {{
     {"monitors", FindMonitors, ReadMonitors, Kind::kMonitors},
     {"sweeps", FindSweeps, ReadSweeps, Kind::kSweeps},
     {"long", FindLong, ReadLong},
-    {"devices", FindDevices, ReadDevices, Kind::kReadings},
+
     {"pymeasure", FindPyMeasure, ReadPyMeasure},
     {"lm80_means", FindLm80Means, ReadLm80Means},
     {"per_unit", FindPerUnit, ReadPerUnit},
@@ -44,8 +44,9 @@ void RefuseOtherTables(Source& source) {
   const files::Grid& grid = source.grid();
   if (grid.rows() == 0) source.Refuse(1, "the file is empty");
   if (files::FindHeader(grid, {{"event_time"}, {"message"}}) ||
-      files::FindHeader(grid, {{"period"}, {"quantity"}, {"spread"}})) {
-    source.Refuse(0, "events and summaries are the daemon's own, and cannot be imported");
+      files::FindHeader(grid, {{"period"}, {"quantity"}, {"spread"}}) ||
+      files::FindHeader(grid, {{"device"}, {"cell"}, {"socket"}, {"readouts"}})) {
+    source.Refuse(0, "a table of devices, events or summaries holds no measurements to read");
   }
   const Header header = files::FindHeader(grid, {HoursNames(), {"status"}});
   for (int i = 0; header && *header + 1 < grid.rows() && i < grid.size(*header); ++i) {

@@ -26,7 +26,7 @@ std::optional<NumberWithUnit> SplitOffUnit(std::string_view text, const Numbers&
 }  // namespace
 
 std::optional<int> Sheet::Take(const files::ColumnNames& names) {
-  const std::optional<int> column = Find(names, [&](int i) { return !taken_[i]; });
+  const std::optional<int> column = Find(names, [&](int i) { return !taken_[i] && !IsIgnored(i); });
   if (column) Take(*column);
   return column;
 }

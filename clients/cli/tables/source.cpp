@@ -113,6 +113,8 @@ Source Open(std::string bytes, const Input& input, const Suitability& suitabilit
                          "this is an old or encrypted workbook; save it as .xlsx or CSV");
   }
   if (!bytes.starts_with("PK\x03\x04")) {
+    if (!input.options.sheet.empty())
+      throw files::Refusal(input.name, 0, "this is no workbook, so --sheet does not apply");
     return {input, std::make_shared<files::Grid>(TextOf(std::move(bytes), input), input.name)};
   }
   Workbook workbook(std::move(bytes), input.name);

@@ -46,11 +46,9 @@ void ReadWide(std::size_t header, Collector& collector);
 Header FindSweeps(const files::Grid& grid, const ReadOptions& options);
 void ReadSweeps(std::size_t header, Collector& collector);
 
-// As `agelab export` writes them.
+// As `agelab export` writes it.
 Header FindMonitors(const files::Grid& grid, const ReadOptions& options);
 void ReadMonitors(std::size_t header, Collector& collector);
-Header FindDevices(const files::Grid& grid, const ReadOptions& options);
-void ReadDevices(std::size_t header, Collector& collector);
 
 // The columns whose headings end in a unit, which may be empty: "capacitance (F)", "ratio ()".
 std::vector<int> TakeQuantityColumns(Sheet& sheet);

@@ -17,6 +17,7 @@ class LongReader {
       sheet_.RefuseHeader("--map and --only are for tables with a column for each series");
     }
 
+    for (const std::string& name : options_.ignored) sheet_.TakeNamed(name);
     sheet_.TakeReceipts();
     DropRemarks();
     ReadPlan();

@@ -1,10 +1,7 @@
-// The tables of monitor readings and of devices that `agelab export` writes.
-
-#include <algorithm>
+// The table of monitor readings that `agelab export` writes.
 
 #include "clients/cli/tables/device_columns.h"
 #include "clients/cli/tables/formats/formats.h"
-#include "clients/cli/tables/words.h"
 
 namespace agelab::tables {
 
@@ -55,22 +52,6 @@ void ReadMonitors(std::size_t header, Collector& collector) {
       series.push_back({name, unit, std::move(values), Role::kValue, "", name});
   }
   devices.TakeOtherAttributes(axis.subjects);
-  LeaveOutTheRest(sheet, collector);
-}
-
-Header FindDevices(const files::Grid& grid, const ReadOptions& /*options*/) {
-  return files::FindHeader(grid, {{"device"}, {"cell"}, {"socket"}, {"readouts"}});
-}
-
-void ReadDevices(std::size_t header, Collector& collector) {
-  Sheet sheet(collector.source(), header);
-  if (collector.source().purpose() == Purpose::kFit)
-    sheet.RefuseHeader("a table of devices has no readings");
-  sheet.Take({"socket"});
-  sheet.Take({"readouts"});
-  DeviceColumns devices(sheet, collector, sheet.Require({"device"}));
-  devices.TakeOtherAttributes(devices.Read());
-  devices.PreviewStresses();
   LeaveOutTheRest(sheet, collector);
 }
 
