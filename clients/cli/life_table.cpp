@@ -76,7 +76,7 @@ class ModeColumn {
 
   void Apply(analysis::LifeRecord& record, const Sheet& sheet, std::size_t row) {
     if (!column_ || !record.failed()) return;
-    const std::string mode = sheet.Name(row, *column_, fits::kNoValue);
+    const std::string mode = sheet.Name(row, column_, fits::kNoValue);
     record.mode = numbers_.try_emplace(mode, numbers_.size()).first->second;
     if (std::ranges::count(censored_, mode) > 0) record.upper_hours = HUGE_VAL;
   }

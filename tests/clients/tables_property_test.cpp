@@ -229,30 +229,31 @@ TEST(TableProperty, ExportedSweepsImportAsTheyWere) {
   }
 }
 
+v1::MonitorBlock& AddAnyBlock(const v1::Run& run, Dice& dice, v1::Measured& measured) {
+  v1::MonitorBlock& block = *measured.add_monitors();
+  const bool has_hours = dice.Coin();
+  for (const v1::Quantity& one : run.monitor_quantities())
+    *block.add_columns()->mutable_quantity() = one;
+  for (int row = 0; row < 3; ++row) {
+    block.add_time_micros(std::int64_t{dice.Below(3)} * 900'000'000'000'001);
+    if (has_hours) block.add_stress_hours(row == 1 ? NAN : dice.Below(1000) / 7.0);
+    for (v1::Column& column : *block.mutable_columns()) {
+      column.add_values(row == 0 || dice.Coin() ? dice.Number() : dice.Coin() ? NAN : -HUGE_VAL);
+    }
+  }
+  return block;
+}
+
 TEST(TableProperty, ExportedMonitorsImportAsTheyWere) {
   for (int seed = 0; seed < 200 && !HasFailure(); ++seed) {
     Dice dice(seed);
     v1::Run run = AnyRun(dice, false);
     for (int i = 0; i < 2; ++i) *run.add_monitor_quantities() = AnyQuantity(dice, i);
     v1::Measured measured;
-    const auto add_block = [&]() -> v1::MonitorBlock& {
-      v1::MonitorBlock& block = *measured.add_monitors();
-      const bool has_hours = dice.Coin();
-      for (const v1::Quantity& one : run.monitor_quantities())
-        *block.add_columns()->mutable_quantity() = one;
-      for (int row = 0; row < 3; ++row) {
-        block.add_time_micros(std::int64_t{dice.Below(3)} * 900'000'000'000'001);
-        if (has_hours) block.add_stress_hours(row == 1 ? NAN : dice.Below(1000) / 7.0);
-        for (v1::Column& column : *block.mutable_columns()) {
-          column.add_values(row == 0 || dice.Coin() ? dice.Number()
-                            : dice.Coin()           ? NAN
-                                                    : -HUGE_VAL);
-        }
-      }
-      return block;
-    };
-    ForEachSerial(run, [&](const std::string& serial) { add_block().add_devices(serial); });
-    add_block().add_cells(run.cells(0).name());
+    ForEachSerial(run, [&](const std::string& serial) {
+      AddAnyBlock(run, dice, measured).add_devices(serial);
+    });
+    AddAnyBlock(run, dice, measured).add_cells(run.cells(0).name());
     ExpectIdentity(run, measured, [&](RowWriter& out) {
       MonitorTable table(run, {}, out);
       for (const v1::MonitorBlock& block : measured.monitors()) table.Write(block);

@@ -8,8 +8,7 @@ TEST(Tables, GiveTheSameReadingsHoweverTheyAreLaidOut) {
   for (const char* text : {
            "device,hours,value\na,0.5,1\na,1200,2\n",
            "Aging log, lot 7\n\nHOURS ; Device;Value\n0,5;a;1\n;;\n1.200;a;2",
-           "device\thours\tvalue\n# paused here\na\t.5\t1\ndevice\thours\tvalue\na\t1 200\t2\nEnd "
-           "of test\n",
+           "device\thours\tvalue\n# paused\na\t.5\t1\ndevice\thours\tvalue\na\t1 200\t2\nEnd\n",
            "\"device\",\"hours\",value,,\n\"a\",\"5E-1\",1,,\na,\"1,200.0\",2,,\nTotal,,3\n",
            "device|Hours (MIN)|value\na|30|1\na|72000|2\n",
            "device,hours,value\n,[min],-\na,30,1\na,72000,2\n",

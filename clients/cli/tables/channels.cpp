@@ -83,6 +83,33 @@ void GiveToDevice(std::vector<Channel>& channels, const std::string& device) {
   }
 }
 
+void FillInNames(Channel& channel, const ReadOptions& options) {
+  if (channel.unit.empty()) channel.unit = options.unit;
+  if (channel.quantity.empty()) channel.quantity = files::Lower(channel.name);
+  if (channel.quantity == kSomeQuantity && !options.quantity.empty())
+    channel.quantity = options.quantity;
+  if (channel.device.empty() && channel.axis->subjects.empty()) {
+    channel.device = options.device.empty() ? kSomeDevice : options.device;
+  }
+}
+
+// A quantity has one unit, and a device has each quantity once.
+void KeepApart(std::vector<Channel>& channels, Source& source) {
+  std::map<std::string, std::string> units;
+  std::map<std::pair<std::string, std::string>, int> seen;
+  for (Channel& channel : channels) {
+    if (channel.role != Role::kValue) continue;
+    if (units.try_emplace(channel.quantity, channel.unit).first->second != channel.unit) {
+      channel.quantity += channel.unit.empty() ? " with no unit" : " in " + channel.unit;
+    }
+    const int count = ++seen[{channel.device, channel.quantity}];
+    if (count == 1 || channel.device.empty()) continue;
+    channel.device += fmt::format("-{}", count);
+    source.Warn(0, fmt::format("column {} repeats a name, and is read as the device {}; see --map",
+                               channel.column + 1, files::Quoted(channel.device)));
+  }
+}
+
 void AddPoints(const Channel& channel, Collector& collector) {
   const Axis& axis = *channel.axis;
   const int line = axis.lines.front();
@@ -164,31 +191,14 @@ void Collect(std::vector<Channel> channels, Collector& collector) {
   Select(channels, source);
   if (!options.device.empty()) GiveToDevice(channels, options.device);
   for (const std::string& map : options.maps) ApplyMap(map, channels, source);
-  std::map<std::string, std::string> units;
-  std::map<std::pair<std::string, std::string>, int> seen;
   for (Channel& channel : channels) {
-    if (channel.role == Role::kValue) {
-      if (channel.unit.empty()) channel.unit = options.unit;
-      if (channel.quantity.empty()) channel.quantity = files::Lower(channel.name);
-      if (channel.quantity == kSomeQuantity && !options.quantity.empty())
-        channel.quantity = options.quantity;
-      if (units.try_emplace(channel.quantity, channel.unit).first->second != channel.unit) {
-        channel.quantity += channel.unit.empty() ? " with no unit" : " in " + channel.unit;
-      }
-      if (channel.device.empty() && channel.axis->subjects.empty()) {
-        channel.device = options.device.empty() ? kSomeDevice : options.device;
-      }
-      if (const int twin = ++seen[{channel.device, channel.quantity}];
-          twin > 1 && !channel.device.empty()) {
-        channel.device += fmt::format("-{}", twin);
-        source.Warn(0,
-                    fmt::format("column {} repeats a name, and is read as the device {}; see --map",
-                                channel.column + 1, files::Quoted(channel.device)));
-      }
-      AddPoints(channel, collector);
-    }
-    if (collector.previewing())
-      collector.contents().series.push_back(std::move(static_cast<Series&>(channel)));
+    if (channel.role == Role::kValue) FillInNames(channel, options);
+  }
+  KeepApart(channels, source);
+  for (Channel& channel : channels) {
+    if (channel.role == Role::kValue) AddPoints(channel, collector);
+    if (!collector.previewing()) continue;
+    collector.contents().series.push_back(std::move(static_cast<Series&>(channel)));
   }
   if (collector.contents().points.empty()) source.Refuse(0, "there is no value to read");
 }

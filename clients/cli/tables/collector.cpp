@@ -112,7 +112,7 @@ void Collector::WarnOfNamesakes() {
     if (point.repeat || homes_[point.subject].cell->control()) continue;
     points.push_back(&point);
     const std::int64_t series =
-        (std::int64_t{point.subject} << 32U) + (4 * point.quantity) + point.stage;
+        (std::int64_t{point.subject} << 32U) + (std::int64_t{4} * point.quantity) + point.stage;
     double& last = latest.try_emplace(series, -HUGE_VAL).first->second;
     forward &= std::exchange(last, point.hours) < point.hours;
   }

@@ -22,7 +22,8 @@ std::string GuessEncoding(std::string_view bytes) {
   if (run.empty() && files::Recode(bytes, "WINDOWS-1252")) return "WINDOWS-1252";
   const std::unique_ptr<uchardet, decltype(&uchardet_delete)> detector(uchardet_new(),
                                                                        uchardet_delete);
-  uchardet_handle_data(detector.get(), bytes.data(), std::min<std::size_t>(bytes.size(), 1 << 20));
+  const std::string_view sample = bytes.substr(0, 1U << 20U);
+  uchardet_handle_data(detector.get(), sample.data(), sample.size());
   uchardet_data_end(detector.get());
   const std::string guess = uchardet_get_charset(detector.get());
   return !guess.empty() && files::Recode(bytes, guess) ? guess : "WINDOWS-1252";

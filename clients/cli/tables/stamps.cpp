@@ -68,32 +68,7 @@ class StampReader {
     }
     if (!dmy.valid || !mdy.valid) return mdy.valid ? "mdy" : "dmy";
     if (!open_row || dotted) return "dmy";
-    const std::string example = files::Quoted(sheet_.Text(*open_row, column_));
-    const auto settled = [&](const auto& speaks_for, const char* reason) -> const Trial* {
-      if (speaks_for(dmy) == speaks_for(mdy)) return nullptr;
-      const Trial& chosen = speaks_for(dmy) ? dmy : mdy;
-      if (evidence.month_first && &chosen == &mdy) return &chosen;
-      sheet_.source().Warn(
-          sheet_.line(*open_row),
-          fmt::format("{} is read with the {} first, {}; --date-order dmy or mdy overrides that",
-                      example, &chosen == &dmy ? "day" : "month", reason));
-      return &chosen;
-    };
-    const auto starts_as_said = [&](const Trial& trial) {
-      return evidence.first_day && trial.first && std::abs(*trial.first - *evidence.first_day) <= 1;
-    };
-    const auto runs_through_midnight = [](const Trial& trial) {
-      return trial.longest_step_over_midnight <= absl::Hours(12);
-    };
-    const Trial* chosen = settled(starts_as_said, "as the file's header shows");
-    if (chosen == nullptr) chosen = settled(runs_through_midnight, "as the change of date shows");
-    if (chosen != nullptr) return chosen->order;
-    if (evidence.month_first) return "mdy";
-    // Within one day, the time between rows is the same either way.
-    sheet_.source().Doubt(
-        dmy.one_day() ? Purpose::kStore : matters_from, sheet_.line(*open_row),
-        example + " may have the day or the month first; say which with --date-order dmy or mdy");
-    return "dmy";
+    return Settle(dmy, mdy, *open_row, evidence, matters_from);
   }
 
   [[nodiscard]] std::vector<absl::Time> Read(std::string_view order) const {
@@ -125,6 +100,37 @@ class StampReader {
   }
 
  private:
+  // When both orders give dates, and `row` is the first in which they differ.
+  [[nodiscard]] std::string_view Settle(const Trial& dmy, const Trial& mdy, std::size_t row,
+                                        const DateEvidence& evidence, Purpose matters_from) const {
+    const std::string example = files::Quoted(sheet_.Text(row, column_));
+    const auto settled = [&](const auto& speaks_for, const char* reason) -> const Trial* {
+      if (speaks_for(dmy) == speaks_for(mdy)) return nullptr;
+      const Trial& chosen = speaks_for(dmy) ? dmy : mdy;
+      if (evidence.month_first && &chosen == &mdy) return &chosen;
+      sheet_.source().Warn(
+          sheet_.line(row),
+          fmt::format("{} is read with the {} first, {}; --date-order dmy or mdy overrides that",
+                      example, &chosen == &dmy ? "day" : "month", reason));
+      return &chosen;
+    };
+    const auto starts_as_said = [&](const Trial& trial) {
+      return evidence.first_day && trial.first && std::abs(*trial.first - *evidence.first_day) <= 1;
+    };
+    const auto runs_through_midnight = [](const Trial& trial) {
+      return trial.longest_step_over_midnight <= absl::Hours(12);
+    };
+    const Trial* chosen = settled(starts_as_said, "as the file's header shows");
+    if (chosen == nullptr) chosen = settled(runs_through_midnight, "as the change of date shows");
+    if (chosen != nullptr) return chosen->order;
+    if (evidence.month_first) return "mdy";
+    // Within one day, the time between rows is the same either way.
+    sheet_.source().Doubt(
+        dmy.one_day() ? Purpose::kStore : matters_from, sheet_.line(row),
+        example + " may have the day or the month first; say which with --date-order dmy or mdy");
+    return "dmy";
+  }
+
   [[nodiscard]] std::optional<Written> At(std::size_t row) const {
     const std::string_view text = sheet_.Text(row, column_);
     if (text.empty()) return std::nullopt;

@@ -80,7 +80,7 @@ std::vector<ReadingField> ReadingFields(const v1::Run& run, const List<v1::Readi
   std::vector<ReadingField> fields = {
       {"hours", [](Reading r) { return r.stress_hours(); }},
       {"value", [](Reading r) { return r.has_value() ? r.value() : NAN; }}};
-  const auto add = [&](const char* heading, auto of, auto needed) {
+  const auto add = [&](const char* heading, const auto& of, auto needed) {
     if (timed || std::ranges::any_of(readings, needed)) fields.push_back({heading, of});
   };
   add(

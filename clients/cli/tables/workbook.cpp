@@ -76,7 +76,7 @@ Workbook::Workbook(std::string bytes, std::string file)
   }
   pugi::xml_document document;
   if (main_part.ends_with(".xml") && archive_.Has(main_part)) document = archive_.Whole(main_part);
-  const pugi::xml_node book = Child(document, "workbook");
+  const pugi::xml_node book = Child(document.root(), "workbook");
   if (!book) throw files::Refusal(file_, 0, "this archive is no workbook; save it as .xlsx or CSV");
   from_1904_ = Child(book, "workbookPr").attribute("date1904").as_bool();
   std::map<std::string, Link> links = LinksOf(archive_, main_part);
