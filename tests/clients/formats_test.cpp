@@ -29,6 +29,8 @@ TEST(KeithleyBuffer, JoinsItsTimeFromThreeColumnsMonthFirst) {
                           "device voltage[V] 0 1.25", "device voltage[V] 0.00048611125 1.75"));
   EXPECT_EQ(file.TimeOf(1), "2027-02-03 09:00:02.0000005");
   EXPECT_EQ(file.contents.points[1].quality, v1::QUALITY_COMPLIANCE);
+  EXPECT_EQ(Imported(Edited(samples::kSourceMeterBuffer, "Amp DC", "AMP\u00A0DC")).Readings(),
+            file.Readings());
 }
 
 TEST(KeithleyBuffer, SortsAScanByChannelAndCountsFromItsBaseTime) {

@@ -15,6 +15,7 @@ TEST(Tables, GiveTheSameReadingsHoweverTheyAreLaidOut) {
            "device,hours,value\na,30 min,1\na,1200 h,2\n",
            "Sample,Zeit (h),value\na,0.5,1\na,1200,2\n",
            "hours,a\n0.5,1\n1200,2\nMean,1.5\n",
+           "Date\n2027-01-04\nDate,Time\n2027-01-04,08:00\nno,hours,a\n1,0.5,1\n2,1200,2\n",
            "Elapsed,a\n0:30:00,1\n1200:00:00,2\n",
            "Unit,30 min,\"1,200 h\"\na,1,2\n",
        }) {

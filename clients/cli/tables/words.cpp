@@ -102,7 +102,10 @@ std::string Symbol(std::string_view unit) {
     }
     return symbols;
   }();
-  const auto known = kSymbols.find(files::Lower(unit));
+  std::string spelling = files::Lower(unit);
+  if (const std::size_t gap = spelling.find("\u00A0"); gap != std::string::npos)
+    spelling.replace(gap, 2, " ");
+  const auto known = kSymbols.find(spelling);
   return std::string(known == kSymbols.end() ? unit : known->second);
 }
 

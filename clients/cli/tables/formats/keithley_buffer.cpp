@@ -101,17 +101,16 @@ class BufferReader {
   void ReadValues(int column) {
     const std::optional<int> unit_column = UnitColumnOf(column);
     const files::Column& heading = sheet_.columns()[column];
-    std::map<std::pair<std::string, std::string_view>,
-             std::pair<std::size_t, std::shared_ptr<Axis>>>
+    std::map<std::pair<std::string, std::string>, std::pair<std::size_t, std::shared_ptr<Axis>>>
         known;
     for (std::size_t row = 0; row < sheet_.rows(); ++row) {
       const std::string device = DeviceAt(row);
-      const std::string_view written = unit_column ? sheet_.Text(row, unit_column) : heading.unit;
-      auto& [index, axis] = known[{device, written}];
+      const std::string unit = Symbol(unit_column ? sheet_.Text(row, unit_column) : heading.unit);
+      auto& [index, axis] = known[{device, unit}];
       if (!axis) {
         axis = std::make_shared<Axis>();
         index = channels_.size();
-        const std::string unit = Symbol(written);
+
         const std::string name = device.empty() ? heading.title : device + " " + heading.title;
         std::string quantity = QuantityIn(unit);
         // A source-meter may read back what it sources.

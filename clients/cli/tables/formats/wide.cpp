@@ -52,7 +52,9 @@ Header FindWide(const files::Grid& grid, const ReadOptions& options) {
       if (files::StartsLikeNumber(text) || !files::Matches(files::ColumnOf(text), names)) continue;
       const std::string_view time = grid.At(data, i);
       // A row of settings, such as "Date,2027-01-04", is narrower than the table under it.
-      const bool setting = data > row + 1 && grid.size(row + 1) > grid.size(row);
+      const std::size_t next = data > row + 1 ? row + 1 : data + 1;
+      const bool setting =
+          next < grid.rows() && NumbersIn(grid, next) == 0 && grid.size(next) > grid.size(row);
       if (!setting && (files::StartsLikeNumber(time) || ParseWritten(time))) return row;
     }
   }
