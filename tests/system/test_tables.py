@@ -124,7 +124,8 @@ def test_a_driven_run_imports_back_with_its_lifetime(start_lab, tmp_path):
         assert len(rows(text)) > 10
         daemon.cli("import", saved(tmp_path / "out.csv", text), "--run", "copy")
         assert rows(daemon.cli("export", "copy", "--table", table).stdout) == rows(text)
-    original, copy = (daemon.json("lifetime", run) for run in ("trial", "copy"))
+    use = ["--stress", "temp", "--assume-ea-ev", 0.5, "--use", "temp_c=25,current_a=0.02"]
+    original, copy = (daemon.json("lifetime", run, *use) for run in ("trial", "copy"))
     assert original["devices"][3]["basis"] == "unused" and original["cells"][0]["junction_temp_c"] > 125
     for key in ("life", "devices", "cells"):
         assert copy[key] == original[key]
