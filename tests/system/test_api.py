@@ -3,7 +3,6 @@
 import subprocess
 
 import grpc
-import pytest
 from harness import BIN, EXAMPLES, PLAN, Daemon, Simulator, edited, failure
 
 

@@ -31,7 +31,8 @@ def test_a_batch_is_stored_once_and_its_number_is_for_nothing_else(daemon):
 
 def test_old_data_keep_the_stations_time_and_gain_the_daemons(daemon):
     received = daemon.ingest(1, declaration=HOT, monitors=[block("a", [1])],
-                             readings=[reading("a", 0, -0.0, measure_time="2020-02-29T12:00:00.000001Z")])["receive_time"]
+                             readings=[reading("a", 0, -0.0,
+                                               measure_time="2020-02-29T12:00:00.000001Z")])["receive_time"]
     [stored] = daemon.call("ReadingService.ListReadings", parent="runs/lot")["readings"]
     assert (stored["measure_time"], stored["receive_time"], stored["station"]) == (
         "2020-02-29T12:00:00.000001Z", received, "bench")
@@ -58,8 +59,10 @@ def test_a_bad_batch_is_refused_whole_and_keeps_its_number_free(daemon):
             ('"flux" has not been declared', {"readings": [reading("new", 1, 1), reading("a", 1, 1, "flux")]}),
             ("monitors[0]: it has 1 stress_hours for 2 times", {"monitors": [ragged]}),
             ("row 2 has an index beyond", {"monitors": [{**block("a", [1, 2]), "indexes": [0, 1]}]}),
-            ("row 1 has a time that is not microseconds", {"monitors": [{**block("a", [1]), "time_micros": [2 ** 61]}]}),
-            ('"power" in "W", not in "mW"', {"monitors": [block("new", [1]), block("a", [1], 1, {**POWER, "unit": "mW"})]}),
+            ("row 1 has a time that is not microseconds",
+             {"monitors": [{**block("a", [1]), "time_micros": [2 ** 61]}]}),
+            ('"power" in "W", not in "mW"',
+             {"monitors": [block("new", [1]), block("a", [1], 1, {**POWER, "unit": "mW"})]}),
             ('no cell "cold"', {"monitors": [block("cold", [1], of="cells")]}),
             ('has the cell "hot" at', {"declaration": {"cells": [cell("hot", temp_c=90)]}}),
             ('"a" in another cell', {"declaration": {"cells": [cell("cold", "a", temp_c=25)]}}),
@@ -146,7 +149,8 @@ def test_a_streamed_run_has_a_lifetime_and_takes_late_data_after_its_end(daemon)
         for life in (median / 1.2, median, median * 1.2):
             serial = f"{name}-{(number := number + 1)}"
             daemon.ingest(number, declaration={"cells": [cell(name, serial)]},
-                          readings=[reading(serial, hours, 100 * 0.7 ** (hours / life), "flux") for hours in range(0, 900, 100)])
+                          readings=[reading(serial, hours, 100 * 0.7 ** (hours / life), "flux")
+                                    for hours in range(0, 900, 100)])
     lifetime = daemon.json("lifetime", "lot")
     assert lifetime["provisional"]
     assert lifetime["life"]["params"]["ea_ev"] == pytest.approx(0.6, rel=1e-4)
@@ -168,7 +172,8 @@ def test_a_plan_names_the_units_of_its_limits(daemon, tmp_path):
         assert "plan.yaml:8" in errors and cause in errors
 
 
-AT_A_STATION = edited(edited(edited(PLAN, "temperature: 25 °C}", "station: sphere, quantities: [{name: flux, unit: lm}]}"),
+AT_A_STATION = edited(edited(edited(PLAN, "temperature: 25 °C}",
+                                    "station: sphere, quantities: [{name: flux, unit: lm}]}"),
                              "quantity: power", "quantity: flux"), "400 h", "200 h")
 SERIALS = [f"hot-{number}" for number in range(1, 5)]
 
@@ -178,7 +183,8 @@ def test_a_station_fills_the_readouts_of_a_driven_run(start_lab):
     daemon.submit(AT_A_STATION)
 
     def wait_for_readout(number):
-        until(lambda: (now := daemon.progress("trial"))["readouts"] == number - 1 and now.get("task", {}).get("station"))
+        until(lambda: (now := daemon.progress("trial"))["readouts"] == number - 1 and now.get("task",
+                                                                                              {}).get("station"))
 
     def send(number, serials, value, **more):
         daemon.ingest(number, "trial", "sphere", driven=True,
@@ -203,10 +209,11 @@ def test_a_station_fills_the_readouts_of_a_driven_run(start_lab):
     daemon.wait_for_end("trial")
     send(5, SERIALS, 90, readout=2)
 
-    assert daemon.sql("SELECT readout, round(stress_hours), value FROM v_readings WHERE device = 'hot-1' ORDER BY 1") == [
-        (1, 0, 100), (2, 100, 90), (3, 200, 40)]
+    stored = daemon.sql("SELECT readout, round(stress_hours), value FROM v_readings WHERE device = 'hot-1'")
+    assert sorted(stored) == [(1, 0, 100), (2, 100, 90), (3, 200, 40)]
     assert failures_of(daemon, "trial") == {**dict.fromkeys(SERIALS, []),
-                                            "hot-1": [("flux", pytest.approx(100, abs=0.1), pytest.approx(200, abs=0.1))]}
+                                            "hot-1": [("flux", pytest.approx(100, abs=0.1),
+                                                       pytest.approx(200, abs=0.1))]}
     assert 'has no device "stranger"' in failure(lambda: send(6, ["stranger"], 1))[1]
     assert "has had no readout 4" in failure(lambda: send(6, SERIALS, 1, readout=4))[1]
 
@@ -217,9 +224,10 @@ def test_a_station_adds_to_what_the_rack_reads_but_cannot_pass_for_it(stressing)
     daemon.ingest(1, "trial", declaration={"quantities": [{"name": "rise_time", "unit": "s"}]}, driven=True,
                   readings=[reading("hot-1", 0, 2e-8, "rise_time")])
     daemon.ingest(2, "trial", readings=[reading("hot-1", hours, 2e-8, "rise_time") for hours in (0, 100.5, 120)])
-    assert daemon.sql("SELECT readout, round(stress_hours) FROM v_readings WHERE station = 'bench' ORDER BY sequence") == [
-        (2, 100), (1, 0), (2, 100), (None, 120)]
-    assert "not 5000 h" in failure(lambda: daemon.ingest(3, "trial", readings=[reading("hot-1", 5000, 1, "rise_time")]))[1]
+    stored = daemon.sql("SELECT readout, round(stress_hours) FROM v_readings WHERE station = 'bench' ORDER BY sequence")
+    assert stored == [(2, 100), (1, 0), (2, 100), (None, 120)]
+    assert "not 5000 h" in failure(lambda: daemon.ingest(3, "trial",
+                                                         readings=[reading("hot-1", 5000, 1, "rise_time")]))[1]
     assert 'drives no run "trail"' in failure(lambda: daemon.ingest(3, "trail", driven=True))[1]
     assert [run["id"] for run in daemon.json("runs")["runs"]] == ["trial"]
 
@@ -237,7 +245,8 @@ def test_a_station_at_its_limits_does_not_stop_the_racks_own_records(start_lab):
 
 
 def send_import(daemon, last=True, **measured):
-    return daemon.call("IngestService.Import", {"run_id": "lot", "declaration": HOT}, {"measured": measured, "last": last})
+    return daemon.call("IngestService.Import", {"run_id": "lot", "declaration": HOT},
+                       {"measured": measured, "last": last})
 
 
 def test_an_import_that_ends_short_stores_nothing(daemon):
@@ -254,7 +263,8 @@ def test_an_import_adds_only_what_is_new_and_changes_nothing(daemon):
     blank = {"device": "b", "quantity": "power"}
     sweep = {"device": "a", "points": [{"current_a": 1}]}
     assert counts(readings=[*twice, blank], sweeps=[sweep], monitors=[block("a", [1, math.nan])]) == (6, 0)
-    assert counts(readings=[*twice, twice[0], reading("b", 0, 2)], sweeps=[sweep], monitors=[block("a", [1, math.nan, 3])]) == (3, 5)
+    assert counts(readings=[*twice, twice[0], reading("b", 0, 2)], sweeps=[sweep],
+                  monitors=[block("a", [1, math.nan, 3])]) == (3, 5)
     assert counts(readings=[blank]) == (0, 1)
     for changed, place in (({"readings": [reading("a", 5, 1), reading("b", 0, 3)]}, '"power" of "b" at 0 h'),
                            ({"sweeps": [{**sweep, "points": [{"current_a": 2}]}]}, 'sweep of "a"'),

@@ -38,7 +38,8 @@ def test_a_backup_taken_while_a_station_streams_restores_whole_batches(daemon, t
 
     found = agelab_json("restore", tmp_path / "copy.db", "--data", tmp_path / "new/data")
     assert found["reading_count"] > 10 and found["monitor_count"] == 100 * found["reading_count"]
-    assert "never overwritten" in agelab("restore", tmp_path / "copy.db", "--data", tmp_path / "new/data", status=1).stderr
+    assert "never overwritten" in agelab("restore", tmp_path / "copy.db", "--data", tmp_path / "new/data",
+                                         status=1).stderr
     restored = Daemon(tmp_path / "new")
     assert stored_monitors(restored) == stored_monitors(daemon)[:found["monitor_count"]]
     assert send(restored, 1)["duplicate"]
@@ -97,7 +98,8 @@ def failing_disk(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("calls, error", [("writes", errno.ENOSPC), ("syncs", errno.EIO)])
-def test_nothing_is_acknowledged_while_the_disk_fails_and_nothing_is_lost(failing_disk, tmp_path, webhook, calls, error):
+def test_nothing_is_acknowledged_while_the_disk_fails_and_nothing_is_lost(failing_disk, tmp_path, webhook, calls,
+                                                                          error):
     daemon = Daemon(tmp_path, "--webhook", webhook.url, "--http", "127.0.0.1:0")
     send(daemon, 1)
     watch = daemon.call("SafetyService.WatchAlarms")

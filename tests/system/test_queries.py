@@ -44,7 +44,8 @@ def test_a_filter_narrows_readouts_and_monitor_readings_alike(filled):
 
 
 def test_pages_join_up(filled):
-    for method, rows_of in (("ListReadings", lambda page: page["readings"]), ("ListMonitors", lambda page: monitor_rows([page]))):
+    for method, rows_of in (("ListReadings", lambda page: page["readings"]),
+                            ("ListMonitors", lambda page: monitor_rows([page]))):
         pages = [{"next_page_token": ""}]
         while len(pages) == 1 or pages[-1]["next_page_token"]:
             pages.append(filled.call(f"ReadingService.{method}", parent="runs/lot", page_size=5,
@@ -75,7 +76,8 @@ def test_a_plot_keeps_its_spikes_and_a_watch_goes_on_from_it(daemon):
     daemon.ingest(1, monitors=[block("a", values[:10_000])])
     plot = daemon.call("ReadingService.GetSeries", parent="runs/lot", monitors=True, by_time=True, points=20)
     [series] = plot["series"]
-    points = {(int(time) - START_MICROS) // 60_000_000: value for time, value in zip(series["time_micros"], series["values"])}
+    points = {(int(time) - START_MICROS) // 60_000_000: value
+              for time, value in zip(series["time_micros"], series["values"])}
     assert series["count"] == "30000" and len(points) <= 20
     assert {minute: values[minute] for minute in (0, *spikes, 29_999)}.items() <= points.items()
 
@@ -108,7 +110,8 @@ def test_a_watch_resumes_over_restarts_and_one_that_has_stalled_holds_up_nobody(
 
 def test_a_driven_run_keeps_each_monitor_reading_and_its_chambers_history(stressing):
     _, daemon = stressing()
-    plot = daemon.call("ReadingService.GetSeries", parent="runs/trial", monitors=True, filter={"min_hours": 10, "max_hours": 90})
+    plot = daemon.call("ReadingService.GetSeries", parent="runs/trial", monitors=True,
+                       filter={"min_hours": 10, "max_hours": 90})
     series = {(one["device"], one["quantity"]["name"]): one for one in plot["series"]}
     assert series["hot-1", "stress_voltage"]["stress_hours"] == pytest.approx(range(12, 90, 4), abs=0.01)
     assert all(1 < volts < 1.7 for volts in series["hot-1", "stress_voltage"]["values"])
