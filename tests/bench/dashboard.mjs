@@ -1,5 +1,5 @@
 // How soon the dashboard draws a large run, and whether a tab that is left open grows.
-// Usage: tests/dashboard/run.sh bench
+// Usage: tests/dashboard/run.sh bench [drawing|growth]
 
 import { loadavg } from "node:os";
 
@@ -150,7 +150,8 @@ async function watchGrowth(browser, lab) {
 }
 
 const browser = await launchBrowser();
-for (const measure of [timeDrawing, watchGrowth]) {
+for (const [name, measure] of Object.entries({ drawing: timeDrawing, growth: watchGrowth })) {
+  if (!name.match(process.argv[2] ?? "")) continue;
   const lab = new Lab();
   try {
     const met = await measure(browser, lab);

@@ -19,7 +19,7 @@ case ${1:-} in
     ;;
   bench)
     "$client/install-packages.sh" .
-    node ../bench/dashboard.mjs
+    node ../bench/dashboard.mjs "${2:-}"
     ;;
   *)
     echo "usage: $0 unit|browser|bench [PATTERN]" >&2
