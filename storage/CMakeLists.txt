@@ -20,6 +20,7 @@ agelab_library(agelab_storage
   monitors/series.cpp
   monitors/tracks.cpp
   reader.cpp
+  readout_series.cpp
   readouts.cpp
   records.cpp
   reducer.cpp

@@ -1,24 +1,20 @@
 #include "storage/readouts.h"
 
-#include <map>
-
 #include <fmt/core.h>
 
 #include "storage/codec/chunk.h"
-#include "storage/reducer.h"
 #include "storage/rows.h"
-#include "storage/series.h"
 
 namespace agelab::storage {
 namespace {
 
-// A query of the selected readings or sweeps, as `x`, with their devices as `d`. It comes in two
-// forms, so that each has the right index.
+// A query of the selected readings or sweeps, for their common columns and then their own. It comes
+// in two forms, so that each has the right index.
 class SelectedRows {
  public:
-  SelectedRows(const char* table, const char* columns, const char* joins, const char* also)
-      : of_run_(Text(table, columns, joins, also, "run", "x.run_id = ?1")),
-        of_devices_(Text(table, columns, joins, also, "device",
+  SelectedRows(const char* table, const char* columns, const char* also)
+      : of_run_(Text(table, columns, also, "run", "x.run_id = ?1")),
+        of_devices_(Text(table, columns, also, "device",
                          "x.device_id IN (SELECT value FROM json_each(?2))")) {}
 
   Rows Query(Database& database, const Selection& selection, Page page) const {
@@ -34,27 +30,23 @@ class SelectedRows {
   }
 
  private:
-  static std::string Text(const char* table, const char* columns, const char* joins,
-                          const char* also, const char* index, const char* where) {
+  static std::string Text(const char* table, const char* columns, const char* also,
+                          const char* index, const char* where) {
     return fmt::format(
-        "SELECT {1} FROM {0} x INDEXED BY {0}_by_{4} CROSS JOIN devices d ON d.id = x.device_id "
-        "{2} "
-        "WHERE {5} AND x.id > ?9 AND {3} "
+        "SELECT x.id, serial, stage, readout, stress_hours, x.time, a.time, station, {1} "
+        "FROM {0} x INDEXED BY {0}_by_{3} CROSS JOIN devices d ON d.id = x.device_id "
+        "LEFT JOIN arrivals a ON a.id = x.arrival LEFT JOIN spools s ON s.id = a.spool_id "
+        "WHERE {4} AND x.id > ?9 AND {2} "
         "AND (?3 IS NULL OR d.cell_id IN (SELECT value FROM json_each(?3))) "
         "AND (?5 IS NULL OR x.time >= ?5) AND (?6 IS NULL OR x.time <= ?6) "
         "AND (?7 IS NULL OR x.stress_hours >= ?7) AND (?8 IS NULL OR x.stress_hours <= ?8) "
         "ORDER BY x.id LIMIT ?10",
-        table, columns, joins, also, index, where);
+        table, columns, also, index, where);
   }
 
   std::string of_run_;
   std::string of_devices_;
 };
-
-constexpr const char* kOfQuantities =
-    "(?4 IS NULL OR x.quantity_id IN (SELECT value FROM json_each(?4)))";
-constexpr const char* kWithReceipt =
-    "LEFT JOIN arrivals a ON a.id = x.arrival LEFT JOIN spools s ON s.id = a.spool_id";
 
 // The columns that readings and sweeps begin with.
 template <typename Record>
@@ -100,10 +92,8 @@ void AddPoints(Database& database, v1::Sweep& sweep) {
 void EachReading(Database& database, const Selection& selection, Page page,
                  const std::function<void(const v1::Reading&)>& take) {
   static const SelectedRows kReadings(
-      "readings",
-      "x.id, serial, stage, readout, stress_hours, x.time, a.time, station, quantity_id, repeat, "
-      "value, quality",
-      kWithReceipt, kOfQuantities);
+      "readings", "quantity_id, repeat, value, quality",
+      "(?4 IS NULL OR x.quantity_id IN (SELECT value FROM json_each(?4)))");
   Rows rows = kReadings.Query(database, selection, page);
   for (v1::Reading reading; rows.Next(); reading.Clear()) {
     TakeCommon(rows, reading);
@@ -117,10 +107,7 @@ void EachReading(Database& database, const Selection& selection, Page page,
 
 void EachSweep(Database& database, const Selection& selection, Page page,
                const std::function<bool(v1::Sweep)>& take) {
-  static const SelectedRows kSweeps("sweeps",
-                                    "x.id, serial, stage, readout, stress_hours, x.time, a.time, "
-                                    "station, reverse, pass, on_drift",
-                                    kWithReceipt, "1");
+  static const SelectedRows kSweeps("sweeps", "reverse, pass, on_drift", "1");
   for (Rows rows = kSweeps.Query(database, selection, page); rows.Next();) {
     v1::Sweep sweep;
     TakeCommon(rows, sweep);
@@ -129,34 +116,6 @@ void EachSweep(Database& database, const Selection& selection, Page page,
     sweep.set_on_drift(rows.Integer() != 0);
     AddPoints(database, sweep);
     if (!take(std::move(sweep))) return;
-  }
-}
-
-void AddReadoutSeries(Database& database, const Selection& selection,
-                      const v1::GetSeriesRequest& request, v1::GetSeriesResponse& response) {
-  static const SelectedRows kPoints(
-      "readings", "d.cell_id, d.id, quantity_id, value, stress_hours, time", "",
-      (std::string(kOfQuantities) + " AND quality = 'good' AND stage = 'aging'").c_str());
-  std::map<std::array<std::int64_t, 3>, std::vector<PlotPoint>> all;
-  for (Rows rows = kPoints.Query(database, selection, {}); rows.Next();) {
-    const std::array key = {rows.Integer(), rows.Integer(), rows.Integer()};
-    const double value = rows.Real();
-    const double hours = rows.Real();
-    if (request.by_time() && rows.SkipNull()) continue;
-    all[key].push_back({request.by_time() ? rows.Real() : hours, value});
-  }
-  const std::size_t most_points = PointsForEach(request, all.size());
-  for (auto& [key, points] : all) {
-    const auto [cell, device, quantity] = key;
-    Rows names = database.Query(
-        "SELECT name, serial FROM cells c, devices d WHERE c.id = ? AND d.id = ?", cell, device);
-    names.Next();
-    v1::Series& series = *response.add_series();
-    series.set_cell(names.Text());
-    series.set_device(names.Text());
-    *series.mutable_quantity() = selection.quantities.at(quantity);
-    series.set_count(std::ssize(points));
-    SetPoints(series, Reduced(std::move(points), most_points), request.by_time());
   }
 }
 

@@ -128,6 +128,8 @@ CREATE TABLE readings (
 ) STRICT;
 CREATE INDEX readings_by_run ON readings (run_id);
 CREATE INDEX readings_by_device ON readings (device_id);
+CREATE INDEX readings_to_plot ON readings (quantity_id, device_id, stress_hours, time, value, quality, stage)
+  WHERE quality = 'good' AND stage = 'aging';
 CREATE UNIQUE INDEX readings_once ON readings (device_id, readout, quantity_id, repeat)
   WHERE readout IS NOT NULL AND arrival IS NULL;
 

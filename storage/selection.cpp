@@ -93,6 +93,7 @@ Selection Select(Database& database, std::int64_t run, const v1::Filter& filter,
   if (filter.has_end_time()) selection.last_time = MicrosOf(filter.end_time()) - 1;
 
   std::vector<std::string> known;
+  known.reserve(selection.quantities.size());
   for (const auto& [key, quantity] : selection.quantities) known.push_back(quantity.name());
   for (const std::string& name : filter.quantities()) {
     if (unknown == Unknown::kIgnore || std::ranges::count(known, name) > 0) continue;
