@@ -43,7 +43,6 @@ struct Arguments {
   std::string rack;
   std::string start;
   std::string duration;
-  std::string decimal;
   std::string output;
   std::string table = "readings";
   std::string study = "ired";
