@@ -3,7 +3,6 @@
 #include <optional>
 #include <string>
 
-#include <CLI/CLI.hpp>
 #include <malloc.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
@@ -11,6 +10,7 @@
 #include "instruments/rack/commissioning.h"
 #include "server/api/server.h"
 #include "server/engine/shell/engine.h"
+#include "server/options.h"
 #include "server/web/http_server.h"
 #include "server/web/site.h"
 #include "server/web/webhook.h"
@@ -19,19 +19,6 @@
 
 namespace agelab {
 namespace {
-
-struct Options {
-  std::string data;
-  std::string rack;
-  std::string listen = "127.0.0.1:7450";
-  std::string http;
-  std::string webhook;
-  std::string verify;
-  std::string restore;
-  std::string log_level = "info";
-  bool force = false;
-  bool trace = false;
-};
 
 std::filesystem::path DashboardDirectory() {
   return std::filesystem::canonical("/proc/self/exe").parent_path().parent_path() /
@@ -108,34 +95,9 @@ void TuneAllocator() {
 
 int Main(int argc, char** argv) {
   TuneAllocator();
-  Options options;
-  CLI::App app("Runs aging tests on a rack, stores their readings, and serves them over gRPC.",
-               "agelabd");
-  app.footer("Example:\n  agelabd --data lab-data --rack rack.yaml");
-  app.set_version_flag("--version", AGELAB_VERSION);
-  app.add_option("--data", options.data, "The directory of agelab.db; made if need be");
-  // What `agelab verify FILE` and `agelab restore` start: only the daemon knows the database.
-  app.add_option("--verify", options.verify)->group("");
-  app.add_option("--restore", options.restore)->group("");
-  app.add_flag("--force", options.force)->group("");
-  app.add_option("--rack", options.rack, "Without one, it only imports, stores and analyses");
-  app.add_option("--listen", options.listen, "HOST:PORT for gRPC; port 0 takes a free one")
-      ->capture_default_str();
-  app.add_option("--http", options.http,
-                 "HOST:PORT for the dashboard, the API over HTTP and /healthz, or off. "
-                 "By default, the port of --listen plus 1000");
-  app.add_option("--webhook", options.webhook, "A URL to post alarms to")
-      ->envname("AGELAB_WEBHOOK");
-  app.add_flag("--trace", options.trace, "Start with the wire trace on; see `agelab rack trace`");
-  app.add_option("--log-level", options.log_level)
-      ->check(CLI::IsMember({"debug", "info", "warning", "error"}))
-      ->capture_default_str();
-  try {
-    app.parse(argc, argv);
-    if (options.data.empty() && options.verify.empty()) throw CLI::RequiredError("--data");
-  } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? 0 : 2;
-  }
+  const std::variant<Options, ExitStatus> parsed = ParseOptions(argc, argv);
+  if (const auto* status = std::get_if<ExitStatus>(&parsed)) return *status;
+  const auto& options = std::get<Options>(parsed);
   if (!options.verify.empty() || !options.restore.empty()) {
     std::cout << storage::ToJson(
                      options.restore.empty()

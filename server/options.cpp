@@ -1,0 +1,54 @@
+#include "server/options.h"
+
+#include <CLI/CLI.hpp>
+
+namespace agelab {
+namespace {
+
+// An option of the type FILE or DIR is a path: in a config file, it is relative to that file.
+void AddOptions(CLI::App& app, Options& options) {
+  app.add_option("--data", options.data, "The directory of agelab.db; made if need be")
+      ->type_name("DIR");
+  app.add_option("--rack", options.rack, "Without one, it only imports, stores and analyses")
+      ->type_name("FILE");
+  app.add_option("--listen", options.listen, "HOST:PORT for gRPC; port 0 takes a free one")
+      ->capture_default_str();
+  app.add_option("--http", options.http,
+                 "HOST:PORT for the dashboard, the API over HTTP, /healthz and /metrics, or off. "
+                 "By default, the port of --listen plus 1000");
+  app.add_option("--webhook", options.webhook, "A URL to post alarms to")
+      ->envname("AGELAB_WEBHOOK");
+  app.add_flag("--trace", options.trace, "Start with the wire trace on; see `agelab rack trace`");
+  app.add_option("--log-level", options.log_level, "The least that is logged")
+      ->check(CLI::IsMember({"debug", "info", "warning", "error"}))
+      ->capture_default_str();
+
+  app.add_option("--verify", options.verify)->group("");
+  app.add_option("--restore", options.restore)->group("");
+  app.add_flag("--force", options.force)->group("");
+}
+
+// What no single option can tell. Throws CLI::ParseError.
+void CheckTogether(const Options& options) {
+  if (options.data.empty() && options.verify.empty()) throw CLI::RequiredError("--data");
+}
+
+}  // namespace
+
+std::variant<Options, ExitStatus> ParseOptions(int argc, char** argv) {
+  Options options;
+  CLI::App app("Runs aging tests on a rack, stores their readings, and serves them over gRPC.",
+               "agelabd");
+  app.footer("Example:\n  agelabd --data lab-data --rack rack.yaml");
+  app.set_version_flag("--version", AGELAB_VERSION);
+  AddOptions(app, options);
+  try {
+    app.parse(argc, argv);
+    CheckTogether(options);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 2;
+  }
+  return options;
+}
+
+}  // namespace agelab
