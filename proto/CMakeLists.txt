@@ -1,7 +1,7 @@
 set(messages alarm condition device_analysis life_fit lifetime maintenance monitor plan
              plan_design profile rack reading run simulation)
-set(services analysis_service fleet_service ingest_service rack_service reading_service
-             run_service safety_service store_service)
+set(services access_service analysis_service fleet_service ingest_service rack_service
+             reading_service run_service safety_service store_service)
 set(generated "${PROJECT_BINARY_DIR}/generated")
 file(MAKE_DIRECTORY "${generated}")
 
