@@ -18,14 +18,9 @@ add_subdirectory(storage)
 add_subdirectory(server)
 add_subdirectory(clients/cli)
 add_subdirectory(clients/dashboard)
-
-# `agelab demo` finds the studies relative to itself, so the build tree has the installed shape.
-file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/agelab")
-file(CREATE_LINK "${PROJECT_SOURCE_DIR}/deploy/examples"
-     "${PROJECT_BINARY_DIR}/share/agelab/examples" SYMBOLIC)
+add_subdirectory(deploy)
 
 install(TARGETS agelab agelabd agelab-sim)
-install(DIRECTORY deploy/examples DESTINATION share/agelab)
 install(DIRECTORY proto/agelab DESTINATION share/agelab/proto)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)

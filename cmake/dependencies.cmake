@@ -14,6 +14,14 @@ pkg_check_modules(grpc REQUIRED IMPORTED_TARGET grpc++)
 find_library(AGELAB_GRPC_REFLECTION grpc++_reflection REQUIRED)
 find_program(AGELAB_GRPC_PLUGIN grpc_cpp_plugin REQUIRED)
 
+# Where the system has only the library, deploy/install-deps.sh unpacks the headers.
+find_path(AGELAB_PROMETHEUS_INCLUDE prometheus/text_serializer.h REQUIRED
+          HINTS "${PROJECT_SOURCE_DIR}/build/prometheus/usr/include")
+find_library(AGELAB_PROMETHEUS NAMES prometheus-cpp-core libprometheus-cpp-core.so.1.0 REQUIRED)
+add_library(prometheus_core INTERFACE)
+target_include_directories(prometheus_core SYSTEM INTERFACE "${AGELAB_PROMETHEUS_INCLUDE}")
+target_link_libraries(prometheus_core INTERFACE "${AGELAB_PROMETHEUS}")
+
 # Headers only. Where the system's Boost is too old, deploy/install-deps.sh unpacks a newer one.
 find_path(AGELAB_BOOST_INCLUDE boost/version.hpp
           HINTS "${PROJECT_SOURCE_DIR}/build/boost/usr/include")

@@ -11,6 +11,7 @@ packages=(
   libsqlite3-dev libspdlog-dev libfmt-dev libeigen3-dev libcli11-dev libyaml-cpp-dev
   nlohmann-json3-dev libxxhash-dev libuchardet-dev libzip-dev libpugixml-dev libxlsxwriter-dev
   libabsl-dev libssl-dev tzdata
+  libprometheus-cpp-core1.0 dpkg-dev file
 )
 # Debian's flavours of libcurl exclude one another, and any will do.
 compgen -G '/usr/include/*/curl/curl.h' >/dev/null || packages+=(libcurl4-openssl-dev)
@@ -77,15 +78,23 @@ has_boost() {
   ((${version:-0} >= 108100))
 }
 
-# Installing Boost 1.81 would remove Debian's default Boost, and SciPy with it.
-if ! has_boost /usr/include && ! has_boost "$root/build/boost/usr/include"; then
-  echo "Unpacking the Boost 1.81 headers under build/boost"
+# Usage: unpack_headers PACKAGE FOLDER
+unpack_headers() {
+  echo "Unpacking $1 under build/$2"
   mkdir -p "$root/build"
-  download=$(mktemp -d "$root/build/boost.XXXXXX")
+  download=$(mktemp -d "$root/build/$2.XXXXXX")
   trap 'rm -rf "$download"' EXIT
-  fetch_boost() { (cd "$download" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download libboost1.81-dev); }
-  fetch_boost 2>/dev/null || { update_lists && fetch_boost; }
+  fetch() { (cd "$download" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$1"); }
+  fetch "$1" 2>/dev/null || { update_lists && fetch "$1"; }
   dpkg -x "$download"/*.deb "$download/unpacked"
-  rm -rf "$root/build/boost"
-  mv "$download/unpacked" "$root/build/boost"
-fi
+  rm -rf "$root/build/$2"
+  mv "$download/unpacked" "$root/build/$2"
+  rm -rf "$download"
+}
+
+# Installing Boost 1.81 would remove Debian's default Boost, and SciPy with it.
+has_boost /usr/include || has_boost "$root/build/boost/usr/include" ||
+  unpack_headers libboost1.81-dev boost
+# Installing this would bring a web server, and remove any other flavour of libcurl.
+[[ -d /usr/include/prometheus || -d $root/build/prometheus ]] ||
+  unpack_headers prometheus-cpp-dev prometheus

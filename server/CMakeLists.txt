@@ -36,8 +36,10 @@ agelab_library(agelab_web
 target_link_libraries(agelab_web PRIVATE
   agelab_grpc agelab_rack boost_headers nlohmann_json::nlohmann_json spdlog::spdlog)
 
-agelab_library(agelab_options options.cpp)
-target_link_libraries(agelab_options PRIVATE CLI11::CLI11)
+add_subdirectory(ops)
+
+agelab_library(agelab_options ops/config_file.cpp options.cpp)
+target_link_libraries(agelab_options PRIVATE agelab_files agelab_manual CLI11::CLI11)
 
 agelab_program(agelabd
   api/analysis_service.cpp
@@ -54,5 +56,5 @@ agelab_program(agelabd
   main.cpp
   web/webhook.cpp)
 target_link_libraries(agelabd PRIVATE
-  agelab_engine agelab_fits agelab_grpc agelab_options agelab_web CURL::libcurl
+  agelab_engine agelab_fits agelab_grpc agelab_ops agelab_options agelab_web CURL::libcurl
   "${AGELAB_GRPC_REFLECTION}")

@@ -4,12 +4,13 @@
 #include <string>
 
 #include <malloc.h>
-#include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 
 #include "instruments/rack/commissioning.h"
 #include "server/api/server.h"
 #include "server/engine/shell/engine.h"
+#include "server/ops/lab_metrics.h"
+#include "server/ops/log.h"
 #include "server/options.h"
 #include "server/web/http_server.h"
 #include "server/web/site.h"
@@ -67,17 +68,22 @@ void Serve(const Options& options) {
     engine.recorder().OnUnstoredAlarm(
         [&hook](const v1::Alarm& alarm) { hook.PostUnstored(alarm); });
   }
+  ops::Metrics metrics;
+  ops::Heartbeat heartbeat(loop, metrics);
+  ops::AddLabMetrics(metrics, store, engine, heartbeat);
   const api::Server server(address, store, engine);
   const std::unique_ptr<web::HttpServer> http = ServeHttp(
       options.http, address,
       {server.Channel(), DashboardDirectory(), loop, [&] { return engine.recorder().healthy(); }});
   spdlog::info("agelabd {} with {}, data in {}", AGELAB_VERSION, role, options.data);
+  spdlog::info("gRPC on {}", server.address().ToString());
   // For whoever started us: all that goes to standard output.
   std::string ready = fmt::format("listening on {}\n", server.address().ToString());
   if (http) {
     spdlog::info("HTTP on {}", http->address().ToString());
     ready += fmt::format("dashboard at http://{}/\n", http->address().ToString());
   }
+  ops::Log::Flush();
   std::cout << ready << std::flush;
   engine.Run();
 }
@@ -109,9 +115,7 @@ int Main(int argc, char** argv) {
   // Neither a closed log pipe nor a closed terminal may end a run.
   for (const int signal : {SIGPIPE, SIGHUP, SIGXFSZ})
     static_cast<void>(std::signal(signal, SIG_IGN));
-  spdlog::set_default_logger(spdlog::stderr_color_mt("agelabd"));
-  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %^%l%$ %v", spdlog::pattern_time_type::utc);
-  spdlog::set_level(spdlog::level::from_str(options.log_level));
+  const ops::Log log(options.log_level);
   Serve(options);
   spdlog::info("stopped");
   return 0;

@@ -2,6 +2,9 @@
 
 #include <CLI/CLI.hpp>
 
+#include "deploy/manual/manual.h"
+#include "server/ops/config_file.h"
+
 namespace agelab {
 namespace {
 
@@ -39,8 +42,14 @@ std::variant<Options, ExitStatus> ParseOptions(int argc, char** argv) {
   Options options;
   CLI::App app("Runs aging tests on a rack, stores their readings, and serves them over gRPC.",
                "agelabd");
-  app.footer("Example:\n  agelabd --data lab-data --rack rack.yaml");
+  app.footer(
+      "Examples:\n  agelabd --data lab-data --rack rack.yaml\n"
+      "  agelabd --config /etc/agelab/agelabd.yaml\n\n"
+      "SIGTERM and SIGINT switch bias off and put the chambers in standby.\n"
+      "The runs go on when the daemon is started again.");
   app.set_version_flag("--version", AGELAB_VERSION);
+  manual::AddGenerateOption(app);
+  ops::AddConfigOption(app);
   AddOptions(app, options);
   try {
     app.parse(argc, argv);

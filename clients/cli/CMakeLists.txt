@@ -46,5 +46,5 @@ agelab_program(agelab
   watch.cpp
   workbench.cpp)
 target_link_libraries(agelab PRIVATE
-  agelab_fits agelab_grpc agelab_physics agelab_rack agelab_tables
+  agelab_fits agelab_grpc agelab_manual agelab_physics agelab_rack agelab_tables
   CLI11::CLI11 nlohmann_json::nlohmann_json OpenSSL::Crypto)

@@ -2,6 +2,7 @@
 #include <string>
 
 #include "clients/cli/command_tree.h"
+#include "deploy/manual/manual.h"
 
 namespace agelab::cli {
 namespace {
@@ -12,6 +13,7 @@ class CommandLine : CommandTree {
     app_.require_subcommand(1);
     app_.fallthrough();
     app_.set_version_flag("--version", AGELAB_VERSION);
+    manual::AddGenerateOption(app_);
     app_.add_option("--server", given_.server, "HOST:PORT of agelabd")
         ->envname("AGELAB_SERVER")
         ->capture_default_str();
@@ -57,8 +59,9 @@ class CommandLine : CommandTree {
                          "demo led-humidity --seed 7 --data demo-data");
     demo.add_option("STUDY", given_.study,
                     "ired (default), photodiode, led-humidity or optocoupler");
-    demo.add_option("--data", given_.data, "Keep the database in this directory");
-    demo.add_option("--rack", given_.rack, "Another rack file, or the name of one of the study's");
+    demo.add_option("--data", given_.data, "Keep the database in this directory")->type_name("DIR");
+    demo.add_option("--rack", given_.rack, "Another rack file, or the name of one of the study's")
+        ->type_name("FILE");
     demo.add_option("--seed", given_.seed, "Of the simulated devices")->capture_default_str();
     demo.add_flag("--exit", given_.exit, "End when the study does, on a terminal too");
     demo.add_option("--http", given_.http, "HOST:PORT of the dashboard; by default a free port");
@@ -68,8 +71,10 @@ class CommandLine : CommandTree {
                            "Choose the cells that give a life most precisely, and write the plan",
                            "plan design brief.yaml --rack rack.yaml --output plan.yaml");
     AddFile(design, "Limits, time and planning values, in YAML");
-    design.add_option("--rack", given_.rack, "Design for this rack when empty, with no daemon");
-    design.add_option("--output", given_.output, "Write the plan here, not to standard output");
+    design.add_option("--rack", given_.rack, "Design for this rack when empty, with no daemon")
+        ->type_name("FILE");
+    design.add_option("--output", given_.output, "Write the plan here, not to standard output")
+        ->type_name("FILE");
     design.add_flag("--force", given_.force, "Even if that file exists");
 
     CLI::App& check =
@@ -77,7 +82,8 @@ class CommandLine : CommandTree {
             "plan check plan.yaml --rack rack.yaml");
     AddQueueOptions(check);
     check.add_flag("--devices", given_.all, "List each device with its socket");
-    check.add_option("--rack", given_.rack, "Check against this file, with no daemon and no dates");
+    check.add_option("--rack", given_.rack, "Check against this file, with no daemon and no dates")
+        ->type_name("FILE");
 
     CLI::App& submit = Add(app_, "submit", Submit, "Queue a plan; safe to repeat",
                            "submit plan.yaml --run lot-17 --priority 5");
@@ -148,7 +154,9 @@ class CommandLine : CommandTree {
         Add(app_, "restore", Restore, "Check a backup, and make a data directory of it",
             "restore lab-2027-01-04.db --data lab-data");
     AddFile(restore, "The backup");
-    restore.add_option("--data", given_.data, "A directory that has no database")->required();
+    restore.add_option("--data", given_.data, "A directory that has no database")
+        ->type_name("DIR")
+        ->required();
     restore.add_flag("--force", given_.force, "Even if some of it is damaged");
     Add(app_, "verify", Verify, "Check a database's pages, counts and checksums",
         "verify lab-2027-01-04.db")
@@ -157,8 +165,10 @@ class CommandLine : CommandTree {
   }
 
   void AddTraceOptions(CLI::App& command) {
-    command.add_option("--trace", given_.wire.trace, "Save what is said on the wire to this file");
-    command.add_option("--replay", given_.wire.replay, "Take the replies from such a file instead");
+    command.add_option("--trace", given_.wire.trace, "Save what is said on the wire to this file")
+        ->type_name("FILE");
+    command.add_option("--replay", given_.wire.replay, "Take the replies from such a file instead")
+        ->type_name("FILE");
   }
 
   void AddCommissioning() {

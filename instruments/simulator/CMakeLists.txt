@@ -18,4 +18,4 @@ target_link_libraries(agelab_simulator PUBLIC agelab_servers PRIVATE yaml-cpp)
 add_subdirectory(models)
 
 agelab_program(agelab-sim main.cpp)
-target_link_libraries(agelab-sim PRIVATE agelab_simulator CLI11::CLI11)
+target_link_libraries(agelab-sim PRIVATE agelab_manual agelab_simulator CLI11::CLI11)

@@ -7,6 +7,7 @@
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
+#include "deploy/manual/manual.h"
 #include "instruments/simulator/led_bench.h"
 #include "instruments/simulator/twin.h"
 #include "proto/files/problems.h"
@@ -103,14 +104,18 @@ void AddOptions(CLI::App& app, Options& options) {
           ->type_name("MODEL=RESOURCE");
   auto* rack =
       app.add_option("--rack", options.rack, "The rack to imitate, at addresses of its own")
+          ->type_name("FILE")
           ->excludes(serve);
   for (auto* needed :
-       {app.add_option("--physics", options.physics, "How the devices behave and age"),
-        app.add_option("--twin", options.twin, "Where to write the rack file for agelabd")}) {
+       {app.add_option("--physics", options.physics, "How the devices behave and age")
+            ->type_name("FILE"),
+        app.add_option("--twin", options.twin, "Where to write the rack file for agelabd")
+            ->type_name("FILE")}) {
     rack->needs(needed->needs(rack));
   }
   app.add_option("--seed", options.seed, "Of devices and noise")->capture_default_str();
-  app.add_option("--ledger", options.ledger, "Where to write, on stopping, what really happened");
+  app.add_option("--ledger", options.ledger, "Where to write, on stopping, what really happened")
+      ->type_name("FILE");
   auto* real_time = app.add_flag("--real-time", options.pace.real_time,
                                  "Do not jump over waits, and let instruments take their time");
   app.add_option("--speed", options.pace.speed, "At most this many times faster than real time")
@@ -125,7 +130,8 @@ void AddOptions(CLI::App& app, Options& options) {
       "--latency", [&](const std::string& text) { options.latency = ParseLatency(text); },
       "In real time: a network round trip to add to every exchange, such as 0.5ms");
   auto* busy_log = app.add_option("--busy-log", options.busy_log,
-                                  "In real time: a CSV file of when each instrument was busy");
+                                  "In real time: a CSV file of when each instrument was busy")
+                       ->type_name("FILE");
   app.callback([=] {
     if (serve->empty() && rack->empty()) throw CLI::RequiredError("--rack or --serve");
     for (const auto* timed : {latency, busy_log}) {
@@ -147,6 +153,7 @@ int Main(int argc, char** argv) {
       "  agelabd --data rehearsal --rack twin.yaml\n\n"
       "  agelab-sim --serve keithley-2400=TCPIP::127.0.0.1::15025::SOCKET");
   app.set_version_flag("--version", AGELAB_VERSION);
+  manual::AddGenerateOption(app);
   AddOptions(app, options);
   try {
     app.parse(argc, argv);
