@@ -10,7 +10,7 @@ packages=(
   libgrpc++-dev libgrpc-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   libsqlite3-dev libspdlog-dev libfmt-dev libeigen3-dev libcli11-dev libyaml-cpp-dev
   nlohmann-json3-dev libxxhash-dev libuchardet-dev libzip-dev libpugixml-dev libxlsxwriter-dev
-  libabsl-dev libssl-dev tzdata
+  libabsl-dev libpq-dev libssl-dev tzdata
   libprometheus-cpp-core1.0 dpkg-dev file
 )
 # Debian's flavours of libcurl exclude one another, and any will do.
@@ -22,7 +22,7 @@ for_tests=(
   python3-pytest python3-grpcio python3-protobuf grpc-proto
   python3-pyvisa python3-pyvisa-py python3-pymeasure python3-pymodbus python3-serial-asyncio lxi-tools
   python3-pandas python3-numpy python3-pip python3-venv python3-build python3-setuptools python3-wheel
-  python3-openpyxl git chromium
+  python3-openpyxl git chromium postgresql
 )
 for_lint=(clang-format-19 clang-tidy-19 shellcheck flake8 mypy)
 

@@ -36,6 +36,7 @@ agelab_library(agelab_web
 target_link_libraries(agelab_web PRIVATE
   agelab_grpc agelab_rack boost_headers nlohmann_json::nlohmann_json spdlog::spdlog)
 
+add_subdirectory(fleet)
 add_subdirectory(ops)
 
 agelab_library(agelab_options ops/config_file.cpp options.cpp)
@@ -45,6 +46,8 @@ agelab_program(agelabd
   api/analysis_service.cpp
   api/background.cpp
   api/call.cpp
+  api/fleet_service.cpp
+  api/forwarded.cpp
   api/ingest_service.cpp
   api/rack_service.cpp
   api/reading_service.cpp
@@ -56,5 +59,5 @@ agelab_program(agelabd
   main.cpp
   web/webhook.cpp)
 target_link_libraries(agelabd PRIVATE
-  agelab_engine agelab_fits agelab_grpc agelab_ops agelab_options agelab_web CURL::libcurl
+  agelab_engine agelab_fits agelab_fleet agelab_grpc agelab_ops agelab_options agelab_web CURL::libcurl
   "${AGELAB_GRPC_REFLECTION}")

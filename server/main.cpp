@@ -7,8 +7,12 @@
 #include <spdlog/spdlog.h>
 
 #include "instruments/rack/commissioning.h"
+#include "server/api/call.h"
+#include "server/api/forwarded.h"
 #include "server/api/server.h"
 #include "server/engine/shell/engine.h"
+#include "server/fleet/hub.h"
+#include "server/fleet/site_host.h"
 #include "server/ops/lab_metrics.h"
 #include "server/ops/log.h"
 #include "server/options.h"
@@ -46,7 +50,40 @@ std::unique_ptr<web::HttpServer> ServeHttp(const std::string& wanted, web::Addre
   return std::make_unique<web::HttpServer>(web::Address{address.host, 0}, site);
 }
 
-void Serve(const Options& options) {
+void Announce(const api::Server& server, const web::HttpServer* http) {
+  spdlog::info("gRPC on {}", server.address().ToString());
+  // For whoever started us: all that goes to standard output.
+  std::string ready = fmt::format("listening on {}\n", server.address().ToString());
+  if (http != nullptr) {
+    spdlog::info("HTTP on {}", http->address().ToString());
+    ready += fmt::format("dashboard at http://{}/\n", http->address().ToString());
+  }
+  ops::Log::Flush();
+  std::cout << ready << std::flush;
+}
+
+void ServeHub(const Options& options) {
+  const web::Address address = web::ParseLoopbackAddress(options.listen);
+  instruments::EventLoop loop;
+  storage::Fleet database(options.hub);
+  loop.OnStopSignal([&] {
+    database.Abandon();
+    loop.Stop();
+  });
+  ops::Metrics metrics;
+  ops::Heartbeat heartbeat(loop, metrics);
+  fleet::Hub hub(database);
+  api::Backend backend{hub};
+  const api::Server server(address, api::MakeServices(backend), [&] { backend.stopping = true; });
+  const std::unique_ptr<web::HttpServer> http = ServeHttp(
+      options.http, address,
+      {server.Channel(), DashboardDirectory(), loop, [&] { return database.reachable(); }});
+  spdlog::info("agelabd {} as a hub", AGELAB_VERSION);
+  Announce(server, http.get());
+  loop.Run();
+}
+
+void ServeLab(const Options& options) {
   const web::Address address = web::ParseLoopbackAddress(options.listen);
   instruments::Rack rack;
   if (!options.rack.empty()) rack = instruments::LoadRack(options.rack);
@@ -71,20 +108,25 @@ void Serve(const Options& options) {
   ops::Metrics metrics;
   ops::Heartbeat heartbeat(loop, metrics);
   ops::AddLabMetrics(metrics, store, engine, heartbeat);
-  const api::Server server(address, store, engine);
+  std::optional<fleet::Mirror> mirror;
+  if (!options.mirror.empty()) {
+    mirror.emplace(fleet::Mirror::Settings{options.mirror, options.site, options.accept_plans},
+                   store, engine);
+    metrics.Add([&](ops::Scrape& scrape) {
+      scrape.Gauge("agelab_mirror_lag_seconds", "Since the fleet's copy was last whole.",
+                   mirror->lag().count());
+    });
+  }
+  fleet::SiteHost host(store, engine, mirror ? &*mirror : nullptr);
+  api::Backend backend{host};
+  const api::Server server(address, api::MakeServices(backend), [&] { backend.stopping = true; });
   const std::unique_ptr<web::HttpServer> http = ServeHttp(
       options.http, address,
       {server.Channel(), DashboardDirectory(), loop, [&] { return engine.recorder().healthy(); }});
   spdlog::info("agelabd {} with {}, data in {}", AGELAB_VERSION, role, options.data);
-  spdlog::info("gRPC on {}", server.address().ToString());
-  // For whoever started us: all that goes to standard output.
-  std::string ready = fmt::format("listening on {}\n", server.address().ToString());
-  if (http) {
-    spdlog::info("HTTP on {}", http->address().ToString());
-    ready += fmt::format("dashboard at http://{}/\n", http->address().ToString());
-  }
-  ops::Log::Flush();
-  std::cout << ready << std::flush;
+  Announce(server, http.get());
+  const std::jthread mirroring =
+      mirror ? mirror->Start(std::bind_front(api::CallForHub, server.Channel())) : std::jthread();
   engine.Run();
 }
 
@@ -116,7 +158,7 @@ int Main(int argc, char** argv) {
   for (const int signal : {SIGPIPE, SIGHUP, SIGXFSZ})
     static_cast<void>(std::signal(signal, SIG_IGN));
   const ops::Log log(options.log_level);
-  Serve(options);
+  options.hub.empty() ? ServeLab(options) : ServeHub(options);
   spdlog::info("stopped");
   return 0;
 }

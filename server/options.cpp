@@ -26,6 +26,16 @@ void AddOptions(CLI::App& app, Options& options) {
       ->check(CLI::IsMember({"debug", "info", "warning", "error"}))
       ->capture_default_str();
 
+  app.add_option("--mirror", options.mirror,
+                 "A postgres:// URL: keep a copy of all data in that fleet's database")
+      ->envname("AGELAB_MIRROR");
+  app.add_option("--site", options.site, "Its name in the fleet; by default, that of this machine");
+  app.add_flag("--accept-plans", options.accept_plans,
+               "Run the plans that the fleet's hubs forward");
+  app.add_option("--hub", options.hub,
+                 "A postgres:// URL: be a hub of that fleet, with no data or rack of its own")
+      ->envname("AGELAB_HUB");
+
   app.add_option("--verify", options.verify)->group("");
   app.add_option("--restore", options.restore)->group("");
   app.add_flag("--force", options.force)->group("");
@@ -33,7 +43,17 @@ void AddOptions(CLI::App& app, Options& options) {
 
 // What no single option can tell. Throws CLI::ParseError.
 void CheckTogether(const Options& options) {
-  if (options.data.empty() && options.verify.empty()) throw CLI::RequiredError("--data");
+  if (options.hub.empty() && options.data.empty() && options.verify.empty())
+    throw CLI::RequiredError("--data");
+  if (!options.hub.empty() &&
+      (options.trace ||
+       !(options.data + options.rack + options.mirror + options.webhook).empty())) {
+    throw CLI::ValidationError("--hub",
+                               "a hub has no --data, --rack, --mirror, --webhook or --trace");
+  }
+  if (options.mirror.empty() && (options.accept_plans || !options.site.empty())) {
+    throw CLI::ValidationError("--site and --accept-plans need --mirror");
+  }
 }
 
 }  // namespace

@@ -16,6 +16,11 @@ struct Options {
   std::string log_level = "info";
   bool trace = false;
 
+  std::string mirror;
+  std::string site;
+  bool accept_plans = false;
+  std::string hub;
+
   // What `agelab verify FILE` and `agelab restore` start: only the daemon knows the database.
   std::string verify;
   std::string restore;

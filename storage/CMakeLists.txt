@@ -33,3 +33,13 @@ agelab_library(agelab_storage
   verdicts.cpp)
 target_link_libraries(agelab_storage
   PUBLIC agelab_codec agelab_files Threads::Threads PRIVATE SQLite::SQLite3)
+
+pkg_check_modules(libpq REQUIRED IMPORTED_TARGET GLOBAL libpq)
+agelab_library(agelab_fleet_storage
+  fleet/copier.cpp
+  fleet/fleet.cpp
+  fleet/forwarding.cpp
+  fleet/postgres.cpp
+  fleet/schema.cpp
+  fleet/wire.cpp)
+target_link_libraries(agelab_fleet_storage PUBLIC agelab_storage PRIVATE PkgConfig::libpq)

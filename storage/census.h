@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "storage/sqlite.h"
+#include "storage/connection.h"
 
 namespace agelab::storage {
 
@@ -16,7 +16,7 @@ struct Census {
 };
 
 // Reads one row for each run, however large the runs are.
-inline Census TakeCensus(Database& database) {
+inline Census TakeCensus(Connection& database) {
   Census census;
   Rows rows = database.Query(
       "SELECT state, count(*), sum(reading_count), sum(monitor_count) FROM runs GROUP BY state");

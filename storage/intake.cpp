@@ -153,7 +153,8 @@ v1::ImportResponse Intake::Import(const std::string& run, const v1::Declaration&
   }
   if (response.added_count() > 0) {
     Log(is_new_ ? v1::EVENT_KIND_CREATED : v1::EVENT_KIND_AMENDED,
-        fmt::format("imported {} {}readings", response.added_count(), is_new_ ? "" : "more "));
+        fmt::format("imported {} {}reading{}", response.added_count(), is_new_ ? "" : "more ",
+                    response.added_count() == 1 ? "" : "s"));
   }
   Finish();
   return response;

@@ -86,7 +86,7 @@ class Inspection {
   }
 
   void CheckRuns() {
-    Reader reader({&database_, [](Database* /*kept*/) {}});
+    Reader reader(database_);
     for (const auto& [key, id] : reader.RunIds({})) {
       result_.set_run_count(result_.run_count() + 1);
       Try([&] {
@@ -169,7 +169,7 @@ v1::Verification Restore(const fs::path& backup, const fs::path& directory, bool
   fs::remove(copy);
   CopyDatabase(backup, copy);
   Database(copy, Database::Access::kWrite)
-      .Execute("UPDATE tally SET epoch = abs(random() % 1000000000)");
+      .Execute("UPDATE tally SET epoch = 1 + abs(random() % 1000000000)");
   Sync(copy);
   fs::rename(copy, target);
   Sync(directory);

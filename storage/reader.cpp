@@ -12,34 +12,33 @@
 #include "storage/rows.h"
 
 namespace agelab::storage {
-namespace {
 
-std::vector<v1::Alarm> AlarmsOf(Rows rows, std::int64_t* last_revision = nullptr) {
-  std::vector<v1::Alarm> alarms;
-  while (rows.Next()) {
-    FromJson(rows.Text(), alarms.emplace_back());
-    if (last_revision != nullptr) *last_revision = rows.Integer();
+void Site::Qualify(v1::Run& run) const {
+  run.set_site(name);
+  run.set_id(Qualified(run.id()));
+  run.set_name("runs/" + run.id());
+  for (v1::Cell& cell : *run.mutable_cells()) {
+    for (std::string& ahead : *cell.mutable_waits_for()) ahead = Qualified(ahead);
   }
-  return alarms;
 }
 
-}  // namespace
+std::int64_t Reader::Epoch() { return database_->Integer("SELECT epoch FROM tally").value_or(0); }
 
 std::int64_t Reader::RunKey(const std::string& run) {
-  if (const auto key = FindRun(*database_, run)) return *key;
+  const std::string own = site_.name.empty() ? run : run.substr(run.find(':') + 1);
+  if (const auto key = FindRun(*database_, own)) return *key;
   throw NotFound("there is no run " + files::Quoted(run) + "; `agelab runs` lists them");
 }
 
 v1::Run Reader::Outline(const std::string& run) {
   const std::int64_t key = RunKey(run);
   v1::Run outline;
-  outline.set_id(run);
-  outline.set_name("runs/" + run);
   Rows row = database_->Query(
-      "SELECT origin, state, simulated, priority, create_time, start_time, end_time, "
+      "SELECT name, origin, state, simulated, priority, create_time, start_time, end_time, "
       "reading_count, monitor_count, software_version FROM runs WHERE id = ?",
       key);
   row.Next();
+  outline.set_id(row.Text());
   outline.set_origin(FromWord<v1::RunOrigin>(row.Text()));
   outline.set_state(FromWord<v1::RunState>(row.Text()));
   outline.set_simulated(row.Integer() != 0);
@@ -58,6 +57,7 @@ v1::Run Reader::Outline(const std::string& run) {
   for (auto& [id, one] : QuantitiesOf(*database_, key, Kind::kMonitor)) {
     *outline.add_monitor_quantities() = std::move(one);
   }
+  site_.Qualify(outline);
   return outline;
 }
 
@@ -131,7 +131,9 @@ v1::Run Reader::Whole(const std::string& run, bool with_derived) {
   FromJson(row.Text(), *whole.mutable_plan());
   whole.set_rack_text(row.Text());
   Rows rows = database_->Query(
-      "SELECT name, model, identity, calibration_due FROM instruments WHERE run_id = ?", key);
+      "SELECT name, model, identity, calibration_due FROM instruments "
+      "WHERE run_id = ? ORDER BY name",
+      key);
   while (rows.Next()) {
     v1::InstrumentIdentity& instrument = *whole.add_instruments();
     instrument.set_name(rows.Text());
@@ -145,9 +147,9 @@ v1::Run Reader::Whole(const std::string& run, bool with_derived) {
 std::vector<std::pair<std::int64_t, std::string>> Reader::RunIds(Page page, bool unfinished_only) {
   Rows rows = database_->Query(
       "SELECT id, name FROM runs WHERE id > ? AND (end_time IS NULL OR NOT ?) ORDER BY id LIMIT ?",
-      page.after, unfinished_only, page.size);
+      page.after - Offset(), unfinished_only, page.size);
   std::vector<std::pair<std::int64_t, std::string>> ids;
-  while (rows.Next()) ids.push_back({rows.Integer(), rows.Text()});
+  while (rows.Next()) ids.push_back({Offset() + rows.Integer(), site_.Qualified(rows.Text())});
   return ids;
 }
 
@@ -169,7 +171,18 @@ void Reader::EachReading(const std::string& run, const std::string& quantity, Pa
                          const std::function<void(const v1::Reading&)>& take) {
   v1::Filter filter;
   if (!quantity.empty()) filter.add_quantities(quantity);
-  storage::EachReading(*database_, Select(run, filter, Kind::kReadout), page, take);
+  const Selection selection = Select(run, filter, Kind::kReadout);
+  // In parts, since PostgreSQL hands over all the rows of a query at once.
+  constexpr int kPartSize = 50'000;
+  for (int taken = kPartSize; taken == kPartSize && page.size > 0; page.size -= taken) {
+    taken = 0;
+    storage::EachReading(*database_, selection, {page.after, std::min(page.size, kPartSize)},
+                         [&](const v1::Reading& reading) {
+                           ++taken;
+                           page.after = reading.sequence();
+                           take(reading);
+                         });
+  }
 }
 
 std::vector<v1::Sweep> Reader::Sweeps(const std::string& run, Page page) {
@@ -199,7 +212,8 @@ std::set<std::string> Reader::Measured(const std::string& run, const std::string
 
 std::vector<v1::Station> Reader::Stations(const std::string& after, int most) {
   Rows rows = database_->Query(
-      "SELECT station, sum(batch_count), total(highest - batch_count), max(last_time) FROM spools "
+      "SELECT station, CAST(sum(batch_count) AS bigint), "
+      "sum(CAST(highest - batch_count AS float)), max(last_time) FROM spools "
       "WHERE station > ? GROUP BY station ORDER BY station LIMIT ?",
       after, most);
   std::vector<v1::Station> stations;
@@ -250,10 +264,23 @@ std::vector<v1::Event> Reader::Events(const std::string& run, Page page) {
   return events;
 }
 
+std::vector<v1::Alarm> Reader::AlarmsOf(Rows rows, std::int64_t* last_revision) const {
+  std::vector<v1::Alarm> alarms;
+  while (rows.Next()) {
+    v1::Alarm& alarm = alarms.emplace_back();
+    FromJson(rows.Text(), alarm);
+    alarm.set_id(Offset() + alarm.id());
+    alarm.set_run(site_.Qualified(alarm.run()));
+    alarm.set_site(site_.name);
+    if (last_revision != nullptr) *last_revision = rows.Integer();
+  }
+  return alarms;
+}
+
 std::vector<v1::Alarm> Reader::Alarms(Page page, bool active_only) {
   return AlarmsOf(database_->Query(
       "SELECT alarm_json FROM alarms WHERE id > ? AND (active OR NOT ?) ORDER BY id LIMIT ?",
-      page.after, active_only, page.size));
+      page.after - Offset(), active_only, page.size));
 }
 
 std::vector<v1::Alarm> Reader::ChangedAlarms(Page& page) {

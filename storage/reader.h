@@ -23,14 +23,33 @@ class NotFound : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// In a fleet, a site's runs are called "site:run", and the sequences of its runs and the ids of its
+// alarms start from its number times this.
+inline constexpr std::int64_t kIdsOfASite = 1'000'000'000;
+
+struct Site {
+  std::string name;
+  std::int64_t number = 0;
+
+  [[nodiscard]] std::string Qualified(const std::string& run) const {
+    return name.empty() || run.empty() ? run : name + ":" + run;
+  }
+  void Qualify(v1::Run& run) const;
+};
+
 // One unchanging view of the database, which holds up no writer. Runs are named by id, and one that
 // is not there throws NotFound.
 class Reader {
  public:
-  using Connection = std::unique_ptr<Database, std::function<void(Database*)>>;
+  using Lease = std::unique_ptr<Connection, std::function<void(Connection*)>>;
 
   // The connection is in a transaction.
-  explicit Reader(Connection connection) : database_(std::move(connection)) {}
+  explicit Reader(Lease connection, Site site = {})
+      : database_(std::move(connection)), site_(std::move(site)) {}
+  explicit Reader(Connection& kept) : database_(&kept, [](Connection* /*kept*/) {}) {}
+
+  // Tells this database from others, and from itself before a restore.
+  std::int64_t Epoch();
 
   // Without plan, devices, instruments and rack.
   v1::Run Outline(const std::string& run);
@@ -47,7 +66,7 @@ class Reader {
   // For the functions of readouts.h, series.h and monitors/pages.h, which also take the database.
   Selection Select(const std::string& run, const v1::Filter& filter, Kind kind,
                    Unknown unknown = Unknown::kRefuse);
-  Database& database() { return *database_; }
+  Connection& database() { return *database_; }
 
   // An empty `quantity` means all.
   void EachReading(const std::string& run, const std::string& quantity, Page page,
@@ -74,8 +93,11 @@ class Reader {
   v1::Run Whole(const std::string& run, bool with_derived);
   void AddCells(std::int64_t key, v1::Run& run);
   void AddDevices(std::int64_t key, v1::Run& run, bool with_derived);
+  std::vector<v1::Alarm> AlarmsOf(Rows rows, std::int64_t* last_revision = nullptr) const;
+  [[nodiscard]] std::int64_t Offset() const { return site_.number * kIdsOfASite; }
 
-  Connection database_;
+  Lease database_;
+  Site site_;
 };
 
 }  // namespace agelab::storage

@@ -5,12 +5,14 @@
 namespace agelab::storage {
 namespace {
 
-std::vector<PlotPoint> PointsOf(Database& database, const Selection& selection, std::int64_t device,
-                                std::int64_t quantity, bool by_time) {
+std::vector<PlotPoint> PointsOf(Connection& database, const Selection& selection,
+                                std::int64_t device, std::int64_t quantity, bool by_time) {
   Rows rows = database.Query(
-      "SELECT iif(?3, time, stress_hours), value FROM readings INDEXED BY readings_to_plot "
+      "SELECT CASE WHEN ?3 THEN time ELSE stress_hours END, value "
+      "FROM readings INDEXED BY readings_to_plot "
       "WHERE quantity_id = ?1 AND device_id = ?2 AND quality = 'good' AND stage = 'aging' "
-      "AND stress_hours BETWEEN ?4 AND ?5 AND (NOT ?6 OR time BETWEEN ?7 AND ?8)",
+      "AND stress_hours BETWEEN ?4 AND ?5 AND (NOT ?6 OR time BETWEEN ?7 AND ?8) "
+      "ORDER BY stress_hours, time NULLS FIRST, value",
       quantity, device, by_time, selection.min_hours.value_or(0),
       selection.max_hours.value_or(HUGE_VAL), by_time || selection.ByTime(),
       selection.first_time.value_or(0), selection.last_time.value_or(INT64_MAX));
@@ -21,12 +23,11 @@ std::vector<PlotPoint> PointsOf(Database& database, const Selection& selection, 
 
 }  // namespace
 
-void AddReadoutSeries(Database& database, const Selection& selection,
+void AddReadoutSeries(Connection& database, const Selection& selection,
                       const v1::GetSeriesRequest& request, v1::GetSeriesResponse& response) {
   Rows devices = database.Query(
-      "SELECT d.id, serial, c.name FROM cells c JOIN devices d ON d.cell_id = c.id WHERE c.run_id "
-      "= ?1 "
-      "AND (?2 IS NULL OR c.id IN (SELECT value FROM json_each(?2))) "
+      "SELECT d.id, serial, c.name FROM cells c JOIN devices d ON d.cell_id = c.id "
+      "WHERE c.run_id = ?1 AND (?2 IS NULL OR c.id IN (SELECT value FROM json_each(?2))) "
       "AND (?3 IS NULL OR d.id IN (SELECT value FROM json_each(?3))) ORDER BY c.id, d.id",
       selection.run, ToJson(selection.cells), ToJson(selection.devices));
   std::vector<std::vector<PlotPoint>> all;

@@ -17,7 +17,7 @@ class SelectedRows {
         of_devices_(Text(table, columns, also, "device",
                          "x.device_id IN (SELECT value FROM json_each(?2))")) {}
 
-  Rows Query(Database& database, const Selection& selection, Page page) const {
+  Rows Query(Connection& database, const Selection& selection, Page page) const {
     std::optional<Keys> quantities;
     if (!selection.all_quantities) quantities.emplace();
     for (const auto& [key, quantity] : selection.quantities) {
@@ -61,7 +61,7 @@ void TakeCommon(Rows& rows, Record& record) {
   record.set_station(rows.Text());
 }
 
-void AddPoints(Database& database, v1::Sweep& sweep) {
+void AddPoints(Connection& database, v1::Sweep& sweep) {
   Rows points = database.Query(
       "SELECT current_a, voltage_v, power_w, in_compliance FROM sweep_points "
       "WHERE sweep_id = ? ORDER BY point",
@@ -89,7 +89,7 @@ void AddPoints(Database& database, v1::Sweep& sweep) {
 
 }  // namespace
 
-void EachReading(Database& database, const Selection& selection, Page page,
+void EachReading(Connection& database, const Selection& selection, Page page,
                  const std::function<void(const v1::Reading&)>& take) {
   static const SelectedRows kReadings(
       "readings", "quantity_id, repeat, value, quality",
@@ -105,9 +105,9 @@ void EachReading(Database& database, const Selection& selection, Page page,
   }
 }
 
-void EachSweep(Database& database, const Selection& selection, Page page,
+void EachSweep(Connection& database, const Selection& selection, Page page,
                const std::function<bool(v1::Sweep)>& take) {
-  static const SelectedRows kSweeps("sweeps", "reverse, pass, on_drift", "1");
+  static const SelectedRows kSweeps("sweeps", "reverse, pass, on_drift", "true");
   for (Rows rows = kSweeps.Query(database, selection, page); rows.Next();) {
     v1::Sweep sweep;
     TakeCommon(rows, sweep);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <climits>
 #include <functional>
 #include <vector>
 
@@ -11,14 +12,14 @@ namespace agelab::storage {
 // Up to `size` records, whose sequences are above `after`.
 struct Page {
   std::int64_t after = 0;
-  int size = -1;  // Negative: all.
+  int size = INT_MAX;
 };
 
-void EachReading(Database& database, const Selection& selection, Page page,
+void EachReading(Connection& database, const Selection& selection, Page page,
                  const std::function<void(const v1::Reading&)>& take);
 
 // Until `take` returns false.
-void EachSweep(Database& database, const Selection& selection, Page page,
+void EachSweep(Connection& database, const Selection& selection, Page page,
                const std::function<bool(v1::Sweep)>& take);
 
 }  // namespace agelab::storage

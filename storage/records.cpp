@@ -30,16 +30,16 @@ std::optional<std::int64_t> MeasureTimeOf(const Record& record) {
 
 }  // namespace
 
-std::optional<std::int64_t> FindRun(Database& database, const std::string& id) {
+std::optional<std::int64_t> FindRun(Connection& database, const std::string& id) {
   return database.Integer("SELECT id FROM runs WHERE name = ?", id);
 }
 
-std::optional<std::int64_t> FindCell(Database& database, std::int64_t run,
+std::optional<std::int64_t> FindCell(Connection& database, std::int64_t run,
                                      const std::string& name) {
   return database.Integer("SELECT id FROM cells WHERE run_id = ? AND name = ?", run, name);
 }
 
-std::optional<std::int64_t> FindDevice(Database& database, std::int64_t run,
+std::optional<std::int64_t> FindDevice(Connection& database, std::int64_t run,
                                        const std::string& serial) {
   return database.Integer("SELECT id FROM devices WHERE run_id = ? AND serial = ?", run, serial);
 }

@@ -6,14 +6,16 @@
 
 #include "agelab/v1/run.pb.h"
 #include "storage/selection.h"
+#include "storage/sqlite.h"
 
 // Single records, for the engine's changes and for what stations send alike. Runs, cells and
 // devices are given by their keys.
 namespace agelab::storage {
 
-std::optional<std::int64_t> FindRun(Database& database, const std::string& id);
-std::optional<std::int64_t> FindCell(Database& database, std::int64_t run, const std::string& name);
-std::optional<std::int64_t> FindDevice(Database& database, std::int64_t run,
+std::optional<std::int64_t> FindRun(Connection& database, const std::string& id);
+std::optional<std::int64_t> FindCell(Connection& database, std::int64_t run,
+                                     const std::string& name);
+std::optional<std::int64_t> FindDevice(Connection& database, std::int64_t run,
                                        const std::string& serial);
 
 // Limits are for what is sent: the rack's own must be stored, however much stations have added.

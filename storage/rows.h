@@ -9,7 +9,7 @@
 #include <google/protobuf/timestamp.pb.h>
 
 #include "proto/files/names.h"
-#include "storage/sqlite.h"
+#include "storage/connection.h"
 
 // How the API's values stand in columns.
 namespace agelab::storage {

@@ -29,6 +29,23 @@ CREATE TABLE runs (
   software_version TEXT NOT NULL
 ) STRICT;
 
+-- For a mirror. Each start of the daemon draws a life, and counts its commits under it: a copy is of
+-- this history exactly if its life is here, with no fewer commits.
+CREATE TABLE lives (
+  id INTEGER PRIMARY KEY,
+  life INTEGER NOT NULL UNIQUE,
+  commits INTEGER NOT NULL
+) STRICT;
+
+-- For a mirror too: when each row last changed, in the tables whose rows do. Kept by triggers.
+CREATE TABLE revisions (
+  name TEXT NOT NULL,
+  row_id INTEGER NOT NULL,
+  revision INTEGER NOT NULL,
+  PRIMARY KEY (name, row_id)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX revisions_in_order ON revisions (name, revision);
+
 CREATE TABLE plans (
   run_id INTEGER PRIMARY KEY REFERENCES runs,
   plan_json TEXT NOT NULL,
@@ -194,7 +211,7 @@ CREATE TABLE tally (
   journal_blocks INTEGER NOT NULL,
   epoch INTEGER NOT NULL  -- New with each restore, so that the cursors of another history can be told.
 ) STRICT;
-INSERT INTO tally VALUES (0, 0, 0, 0, 0, abs(random() % 1000000000));
+INSERT INTO tally VALUES (0, 0, 0, 0, 0, 1 + abs(random() % 1000000000));
 
 -- Journal blocks and fragments that could not be folded.
 CREATE TABLE damaged (
@@ -365,6 +382,19 @@ void MakeAppendOnly(Database& database) {
   }
 }
 
+void TrackRevisions(Database& database) {
+  for (const char* table : kRevisedTables) {
+    for (const std::string_view action : {"INSERT", "UPDATE", "DELETE"}) {
+      database.Script(
+          fmt::format("CREATE TRIGGER IF NOT EXISTS {0}_on_{1} AFTER {1} ON {0} BEGIN "
+                      "INSERT INTO revisions VALUES ('{0}', {2}.rowid, "
+                      "(SELECT coalesce(max(revision), 0) + 1 FROM revisions WHERE name = '{0}')) "
+                      "ON CONFLICT DO UPDATE SET revision = excluded.revision; END",
+                      table, action, action == "DELETE" ? "old" : "new"));
+    }
+  }
+}
+
 }  // namespace
 
 std::span<const char* const> Migrations() { return kMigrations; }
@@ -398,6 +428,7 @@ void Migrate(Database& database, std::span<const char* const> migrations) {
     database.Script("BEGIN IMMEDIATE");
     for (const char* migration : migrations.subspan(version)) database.Script(migration);
     MakeAppendOnly(database);
+    TrackRevisions(database);
     database.Script(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}; COMMIT",
                                 kApplicationId, migrations.size()));
   } catch (const StorageError&) {

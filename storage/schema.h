@@ -1,10 +1,15 @@
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "storage/sqlite.h"
 
 namespace agelab::storage {
+
+// Those whose changes are listed in `revisions`. The first column of each is its key.
+inline constexpr std::array kRevisedTables = {"runs",   "plans",     "cells",    "devices",
+                                              "spools", "summaries", "failures", "alarms"};
 
 // One for each format version. A released one is never edited.
 std::span<const char* const> Migrations();

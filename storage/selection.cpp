@@ -30,7 +30,7 @@ struct Lookup {
   const char* all;
 };
 
-std::optional<Keys> KeysOf(Database& database, std::int64_t run, const Names& names,
+std::optional<Keys> KeysOf(Connection& database, std::int64_t run, const Names& names,
                            const Lookup& lookup, Unknown unknown) {
   if (names.empty()) return std::nullopt;
   Keys keys;
@@ -54,7 +54,8 @@ std::int64_t MicrosOf(const google::protobuf::Timestamp& time) {
 
 }  // namespace
 
-std::map<std::int64_t, v1::Quantity> QuantitiesOf(Database& database, std::int64_t run, Kind kind) {
+std::map<std::int64_t, v1::Quantity> QuantitiesOf(Connection& database, std::int64_t run,
+                                                  Kind kind) {
   std::map<std::int64_t, v1::Quantity> quantities;
   Rows rows =
       database.Query("SELECT id, name, unit FROM quantities WHERE run_id = ? AND monitor = ?", run,
@@ -67,7 +68,7 @@ std::map<std::int64_t, v1::Quantity> QuantitiesOf(Database& database, std::int64
   return quantities;
 }
 
-Selection Select(Database& database, std::int64_t run, const v1::Filter& filter, Kind kind,
+Selection Select(Connection& database, std::int64_t run, const v1::Filter& filter, Kind kind,
                  Unknown unknown) {
   if (filter.cells_size() + filter.devices_size() + filter.quantities_size() > kMaxFilterNames) {
     throw files::Refusal(fmt::format("a filter has at most {} names", kMaxFilterNames));

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "agelab/v1/reading.pb.h"
-#include "storage/sqlite.h"
+#include "storage/connection.h"
 
 namespace agelab::v1 {
 class Filter;
@@ -49,9 +49,10 @@ struct Selection {
 enum class Unknown : std::uint8_t { kRefuse, kIgnore };
 
 // Throws files::Refusal, also for names that the run lacks if told to.
-Selection Select(Database& database, std::int64_t run, const v1::Filter& filter, Kind kind,
+Selection Select(Connection& database, std::int64_t run, const v1::Filter& filter, Kind kind,
                  Unknown unknown);
 
-std::map<std::int64_t, v1::Quantity> QuantitiesOf(Database& database, std::int64_t run, Kind kind);
+std::map<std::int64_t, v1::Quantity> QuantitiesOf(Connection& database, std::int64_t run,
+                                                  Kind kind);
 
 }  // namespace agelab::storage

@@ -8,10 +8,10 @@
 namespace agelab::storage {
 
 // Both add a series for each device and quantity that has a point.
-void AddReadoutSeries(Database& database, const Selection& selection,
+void AddReadoutSeries(Connection& database, const Selection& selection,
                       const v1::GetSeriesRequest& request, v1::GetSeriesResponse& response);
 // Ends early, and incomplete, once `abandoned` says so.
-void AddMonitorSeries(Database& database, const Selection& selection,
+void AddMonitorSeries(Connection& database, const Selection& selection,
                       const v1::GetSeriesRequest& request, const std::function<bool()>& abandoned,
                       v1::GetSeriesResponse& response);
 

@@ -16,62 +16,71 @@ void Check(int result, sqlite3* connection) {
       result == SQLITE_FULL || result == SQLITE_IOERR || result == SQLITE_BUSY);
 }
 
-void Check(int result, sqlite3_stmt* statement) { Check(result, sqlite3_db_handle(statement)); }
+class SqliteStatement final : public Statement {
+ public:
+  SqliteStatement(sqlite3* connection, const char* sql) : connection_(connection) {
+    Check(sqlite3_prepare_v2(connection, sql, -1, &statement_, nullptr), connection);
+  }
+  SqliteStatement(const SqliteStatement&) = delete;
+  SqliteStatement& operator=(const SqliteStatement&) = delete;
+  ~SqliteStatement() override { sqlite3_finalize(statement_); }
+
+  void BindFlag(std::optional<bool> value) override { BindInteger(value); }
+
+  void BindInteger(std::optional<std::int64_t> value) override {
+    Check(value ? sqlite3_bind_int64(statement_, ++bound_, *value) : BindNull(), connection_);
+  }
+
+  void BindReal(std::optional<double> value) override {
+    Check(value ? sqlite3_bind_double(statement_, ++bound_, *value) : BindNull(), connection_);
+  }
+
+  void BindText(std::optional<std::string_view> value) override {
+    Check(value ? sqlite3_bind_text64(statement_, ++bound_, value->empty() ? "" : value->data(),
+                                      value->size(), SQLITE_TRANSIENT, SQLITE_UTF8)
+                : BindNull(),
+          connection_);
+  }
+
+  void BindBlob(Blob value) override {
+    Check(sqlite3_bind_blob64(statement_, ++bound_, value.bytes.data(), value.bytes.size(),
+                              SQLITE_STATIC),
+          connection_);
+  }
+
+  bool Step() override {
+    const int result = sqlite3_step(statement_);
+    if (result != SQLITE_ROW && result != SQLITE_DONE) Check(result, connection_);
+    return result == SQLITE_ROW;
+  }
+
+  std::int64_t Integer(int column) override { return sqlite3_column_int64(statement_, column); }
+  double Real(int column) override { return sqlite3_column_double(statement_, column); }
+  bool IsNull(int column) override {
+    return sqlite3_column_type(statement_, column) == SQLITE_NULL;
+  }
+
+  std::string_view Bytes(int column) override {
+    const auto* bytes = static_cast<const char*>(sqlite3_column_blob(statement_, column));
+    return {bytes, static_cast<std::size_t>(sqlite3_column_bytes(statement_, column))};
+  }
+
+  void Release() noexcept override {
+    sqlite3_reset(statement_);
+    bound_ = 0;
+  }
+
+ private:
+  int BindNull() { return sqlite3_bind_null(statement_, ++bound_); }
+
+  sqlite3* connection_;
+  sqlite3_stmt* statement_ = nullptr;
+  int bound_ = 0;
+};
 
 }  // namespace
 
-void Rows::Reset::operator()(sqlite3_stmt* statement) const { sqlite3_reset(statement); }
-
-bool Rows::Next() {
-  column_ = 0;
-  const int result = sqlite3_step(statement_.get());
-  if (result != SQLITE_ROW && result != SQLITE_DONE) Check(result, statement_.get());
-  return result == SQLITE_ROW;
-}
-
-std::int64_t Rows::Integer() { return sqlite3_column_int64(statement_.get(), column_++); }
-
-double Rows::Real() { return sqlite3_column_double(statement_.get(), column_++); }
-
-std::string_view Rows::Bytes() {
-  const auto* bytes = static_cast<const char*>(sqlite3_column_blob(statement_.get(), column_));
-  const int size = sqlite3_column_bytes(statement_.get(), column_++);
-  return {bytes, static_cast<std::size_t>(size)};
-}
-
-bool Rows::SkipNull() {
-  const bool null = sqlite3_column_type(statement_.get(), column_) == SQLITE_NULL;
-  if (null) ++column_;
-  return null;
-}
-
-void Rows::Bind(std::nullopt_t /*null*/) {
-  Check(sqlite3_bind_null(statement_.get(), ++bound_), statement_.get());
-}
-
-void Rows::Bind(std::int64_t value) {
-  Check(sqlite3_bind_int64(statement_.get(), ++bound_, value), statement_.get());
-}
-
-void Rows::Bind(double value) {
-  Check(sqlite3_bind_double(statement_.get(), ++bound_, value), statement_.get());
-}
-
-void Rows::Bind(std::string_view value) {
-  Check(sqlite3_bind_text64(statement_.get(), ++bound_, value.empty() ? "" : value.data(),
-                            value.size(), SQLITE_TRANSIENT, SQLITE_UTF8),
-        statement_.get());
-}
-
-void Rows::Bind(Blob value) {
-  Check(sqlite3_bind_blob64(statement_.get(), ++bound_, value.bytes.data(), value.bytes.size(),
-                            SQLITE_STATIC),
-        statement_.get());
-}
-
 void Database::Close::operator()(sqlite3* connection) const { sqlite3_close_v2(connection); }
-
-void Database::Close::operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
 
 Database::Database(const std::filesystem::path& path, Access access) {
   const int flags =
@@ -86,13 +95,9 @@ Database::Database(const std::filesystem::path& path, Access access) {
   sqlite3_busy_timeout(connection, kBusyMilliseconds);
 }
 
-sqlite3_stmt* Database::Prepare(const char* sql) {
-  std::unique_ptr<sqlite3_stmt, Close>& prepared = prepared_[sql];
-  if (!prepared) {
-    sqlite3_stmt* statement = nullptr;
-    Check(sqlite3_prepare_v2(connection_.get(), sql, -1, &statement, nullptr), connection_.get());
-    prepared.reset(statement);
-  }
+Statement* Database::Prepare(const char* sql) {
+  std::unique_ptr<Statement>& prepared = prepared_[sql];
+  if (!prepared) prepared = std::make_unique<SqliteStatement>(connection_.get(), sql);
   return prepared.get();
 }
 
@@ -103,6 +108,8 @@ void Database::Script(const std::string& sql) {
 std::string Database::file() const { return sqlite3_db_filename(connection_.get(), "main"); }
 
 std::int64_t Database::last_row_id() const { return sqlite3_last_insert_rowid(connection_.get()); }
+
+std::int64_t Database::changes() const { return sqlite3_total_changes64(connection_.get()); }
 
 void Database::Rollback() noexcept {
   sqlite3_exec(connection_.get(), "ROLLBACK", nullptr, nullptr, nullptr);

@@ -36,7 +36,7 @@ Store::Store(const std::filesystem::path& directory)
       path_(std::filesystem::absolute(directory) / kDatabaseName),
       writer_(path_, Database::Access::kWrite) {
   Migrate(writer_);
-  epoch_ = writer_.Integer("SELECT epoch FROM tally").value_or(0);
+  life_ = writer_.Integer("SELECT random()").value_or(0);
   writer_.DeferCheckpoints();
   thread_ = std::jthread([this](const std::stop_token& stop) { Work(stop); });
 }
@@ -58,7 +58,13 @@ std::exception_ptr Store::TryTogether(std::span<Job> jobs) {
   try {
     writer_.Execute("BEGIN IMMEDIATE");
     Transaction transaction(writer_, monitors_);
+    const std::int64_t changes = writer_.changes();
     for (const Job& job : jobs) job.write(transaction);
+    if (writer_.changes() != changes) {
+      writer_.Execute(
+          "INSERT INTO lives VALUES (NULL, ?, 1) ON CONFLICT DO UPDATE SET commits = commits + 1",
+          life_);
+    }
     writer_.Execute("COMMIT");
   } catch (...) {
     writer_.Rollback();
@@ -100,8 +106,8 @@ Reader Store::Read() {
   }
   if (!database) database = std::make_unique<Database>(path_, Database::Access::kRead);
   database->Execute("BEGIN");
-  return Reader({database.release(), [this](Database* used) {
-                   std::unique_ptr<Database> returned(used);
+  return Reader({database.release(), [this](Connection* used) {
+                   std::unique_ptr<Database> returned(static_cast<Database*>(used));
                    returned->Rollback();
                    const std::scoped_lock lock(mutex_);
                    if (idle_readers_.size() < kMostIdle)

@@ -13,7 +13,7 @@
 #include <thread>
 #include <vector>
 
-#include "storage/reader.h"
+#include "storage/archive.h"
 #include "storage/transaction.h"
 
 namespace agelab::storage {
@@ -28,7 +28,7 @@ DirectoryLock LockDirectory(const std::filesystem::path& directory);
 //
 // One thread writes. Whatever has been submitted while it was busy goes into one commit, so many
 // writers share the cost of a sync.
-class Store {
+class Store final : public Archive {
  public:
   using Write = std::function<void(Transaction&)>;
   using Done = std::function<void(std::exception_ptr)>;
@@ -36,7 +36,7 @@ class Store {
   // Creates what is missing. Throws StorageError when another process has the directory.
   explicit Store(const std::filesystem::path& directory);
   // Finishes the writes that were submitted.
-  ~Store() = default;
+  ~Store() override = default;
 
   // `done` is called on the writer's thread: with null once the write would survive a power cut, or
   // with the reason why none of it was stored. `write` may be run more than once.
@@ -46,14 +46,14 @@ class Store {
 
   Reader Read();
 
+  std::vector<Site> Sites() override { return {Site()}; }
+  Reader ReadSite(const Site& /*site*/) override { return Read(); }
+  Reader ReadFor(const std::string& /*run*/) override { return Read(); }
+
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
-  // Tells this database from others, and from itself before a restore.
-  [[nodiscard]] std::int64_t epoch() const { return epoch_; }
-
-  // Rises with each commit, and with each that fails.
-  [[nodiscard]] std::uint64_t commits() const;
-  void WaitForCommitAfter(std::uint64_t seen, std::chrono::milliseconds at_most) const;
+  [[nodiscard]] std::uint64_t commits() const override;
+  void WaitForCommitAfter(std::uint64_t seen, std::chrono::milliseconds at_most) const override;
 
  private:
   struct Job {
@@ -66,8 +66,8 @@ class Store {
 
   const DirectoryLock lock_;
   const std::filesystem::path path_;
-  std::int64_t epoch_ = 0;  // Fixed at construction.
-  Database writer_;         // These two only on thread_.
+  std::int64_t life_ = 0;  // Fixed at construction.
+  Database writer_;        // These two only on thread_.
   MonitorAppender monitors_{writer_};
 
   mutable std::mutex mutex_;  // Guards the next three.

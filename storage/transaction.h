@@ -31,9 +31,7 @@ class Transaction {
   void MarkDelivered(std::int64_t alarm_id);
 
   // Sees what the transaction has written so far.
-  Reader Read() {
-    return Reader({&database_, [](Database* /*kept*/) {}});
-  }
+  Reader Read() { return Reader(database_); }
 
  private:
   friend class Intake;

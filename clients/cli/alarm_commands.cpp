@@ -14,8 +14,9 @@ std::vector<std::string> RowOf(const v1::Alarm& alarm) {
   std::string state = alarm.interlock() ? "INTERLOCK" : "active";
   if (alarm.has_clear_time()) state = "cleared";
   if (alarm.has_acknowledge_time()) state = "acknowledged";
-  const std::string where =
-      alarm.run().empty() ? alarm.chamber() + alarm.instrument() : alarm.run() + " " + alarm.cell();
+  const std::string site = alarm.site().empty() ? "" : alarm.site() + " ";
+  const std::string where = alarm.run().empty() ? site + alarm.chamber() + alarm.instrument()
+                                                : alarm.run() + " " + alarm.cell();
   return {std::to_string(alarm.id()),
           When(alarm.raise_time()),
           state,

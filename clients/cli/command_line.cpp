@@ -97,6 +97,8 @@ class CommandLine : CommandTree {
     AddOnRun("watch", Watch, "Follow a run live until it ends", "watch ired");
     AddOnRun("devices", Devices, "List a run's devices, with sockets and failures", "devices ired");
     AddOnRun("events", Events, "Print a run's log", "events ired");
+    Add(app_, "sites", Sites, "List the sites of a fleet, and how current their copies are",
+        "sites");
     Add(app_, "stations", Stations, "List the lab PCs that have streamed in", "stations");
     CLI::App& alarms = Add(app_, "alarms", Alarms, "List the alarms in force", "alarms --all");
     alarms.add_flag("--all", given_.all, "Also those that are over");

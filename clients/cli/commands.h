@@ -110,6 +110,7 @@ void Import(const Arguments& arguments);
 void Export(const Arguments& arguments);
 void Report(const Arguments& arguments);
 
+void Sites(const Arguments& arguments);
 void Stations(const Arguments& arguments);
 void Backup(const Arguments& arguments);
 void Restore(const Arguments& arguments);

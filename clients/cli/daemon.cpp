@@ -7,6 +7,7 @@
 #include <grpcpp/create_channel.h>
 
 #include "agelab/v1/analysis_service.grpc.pb.h"
+#include "agelab/v1/fleet_service.grpc.pb.h"
 #include "agelab/v1/ingest_service.grpc.pb.h"
 #include "agelab/v1/rack_service.grpc.pb.h"
 #include "agelab/v1/reading_service.grpc.pb.h"
@@ -201,6 +202,10 @@ v1::WireTrace Daemon::Call(const v1::SetWireTraceRequest& request) {
 
 v1::GetSeriesResponse Daemon::Call(const v1::GetSeriesRequest& request) {
   return channel_->Call(&ReadingStub::GetSeries, request);
+}
+
+v1::ListSitesResponse Daemon::Call(const v1::ListSitesRequest& request) {
+  return channel_->Call(&v1::FleetService::Stub::ListSites, request);
 }
 
 v1::Verification Daemon::Call(const v1::VerifyRequest& request) {

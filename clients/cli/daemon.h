@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "agelab/v1/analysis_service.pb.h"
+#include "agelab/v1/fleet_service.pb.h"
 #include "agelab/v1/ingest_service.pb.h"
 #include "agelab/v1/rack_service.pb.h"
 #include "agelab/v1/reading_service.pb.h"
@@ -49,6 +50,7 @@ class Daemon {
   v1::RackCheck Call(const v1::CheckRackRequest& request);
   v1::WireTrace Call(const v1::SetWireTraceRequest& request);
   v1::GetSeriesResponse Call(const v1::GetSeriesRequest& request);
+  v1::ListSitesResponse Call(const v1::ListSitesRequest& request);
   v1::Verification Call(const v1::VerifyRequest& request);
 
   v1::ListRunsResponse AllRuns();

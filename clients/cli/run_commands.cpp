@@ -69,6 +69,22 @@ void Runs(const Arguments& arguments) {
   }
 }
 
+void Sites(const Arguments& arguments) {
+  const v1::ListSitesResponse all = Daemon(arguments.server).Call(v1::ListSitesRequest());
+  TextTable table({"site", "copy", "as of", "takes plans", "version", ""});
+  for (const v1::Site& site : all.sites()) {
+    table.Add({site.name(), site.current() ? "current" : "BEHIND", When(site.mirror_time()),
+               site.accepts_plans() ? "yes" : "no", site.software_version(), site.problem()});
+  }
+  if (arguments.json) {
+    PrintJson(all);
+  } else {
+    fmt::print("{}", all.sites().empty()
+                         ? "There is no site. A daemon joins a fleet with --mirror.\n"
+                         : table.ToString());
+  }
+}
+
 void Stations(const Arguments& arguments) {
   const v1::ListStationsResponse all = Daemon(arguments.server).AllStations();
   TextTable table({"station", ">batches", ">missing", "last heard"});

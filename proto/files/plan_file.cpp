@@ -78,6 +78,16 @@ CheckedPlan ReadPlan(const v1::PlanSource& source) {
   return checked;
 }
 
+void AddProblems(const Refusal& refusal, v1::CheckPlanResponse& response) {
+  for (const auto& [file, line, field, message] : refusal.problems()) {
+    v1::Problem& problem = *response.add_problems();
+    problem.set_file(file);
+    problem.set_line(line);
+    problem.set_field(field);
+    problem.set_message(message);
+  }
+}
+
 v1::PlanSource LoadPlanFile(const std::filesystem::path& path, std::vector<std::string>& warnings) {
   const auto read = [&](const std::filesystem::path& name) {
     TextFile file = ReadTextFile(name, kMaxYamlBytes);

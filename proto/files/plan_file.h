@@ -16,6 +16,8 @@ struct CheckedPlan {
 // Throws Refusal.
 CheckedPlan ReadPlan(const v1::PlanSource& source);
 
+void AddProblems(const Refusal& refusal, v1::CheckPlanResponse& response);
+
 // Reads a plan file, and the devices file that it names, which is looked for beside it. Adds any
 // doubt about their encoding to `warnings`. Throws Refusal.
 v1::PlanSource LoadPlanFile(const std::filesystem::path& path, std::vector<std::string>& warnings);

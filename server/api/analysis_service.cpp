@@ -16,22 +16,22 @@
 namespace agelab::api {
 namespace {
 
-constexpr int kMaxPooledRuns = 50;
+constexpr int kMaxPooledRuns = 200;
 
 enum class Needs : std::uint8_t { kReadings, kSweeps, kBoth };
 
 // Copies what is needed, so that no view of the database stays open while it is fitted.
-std::vector<fits::Dataset> LoadRuns(storage::Store& store, const std::string& name,
+std::vector<fits::Dataset> LoadRuns(storage::Archive& archive, const std::string& name,
                                     const v1::Selection& selection, Needs needs) {
   if (selection.pool_with_size() > kMaxPooledRuns) {
     throw files::Refusal(fmt::format("at most {} more runs can be pooled", kMaxPooledRuns));
   }
   std::vector<std::string> names = {name};
   names.insert(names.end(), selection.pool_with().begin(), selection.pool_with().end());
-  storage::Reader reader = store.Read();
   std::vector<fits::Dataset> runs;
   for (const std::string& one : names) {
     const std::string id = RunIdOf(one);
+    storage::Reader reader = archive.ReadFor(id);
     fits::Measurements& measured = *runs.emplace_back(fits::Dataset{reader.Whole(id)}).measured;
     if (needs != Needs::kSweeps) {
       reader.EachReading(id, "", {}, [&](const v1::Reading& reading) { measured.Add(reading); });
@@ -116,7 +116,7 @@ class AnalysisService final : public v1::AnalysisService::Service {
       Place(plan, plan.name(), rack, {}, problems);
     };
     return InBackground(
-        *context, [&] { rack = FreePartOf(backend_.engine.rack(), backend_.store); },
+        *context, [&] { rack = FreePartOf(backend_.host.engine().rack(), backend_.host.store()); },
         [&] { *answer = fits::DesignPlan(*request, place); });
   }
 
@@ -146,7 +146,7 @@ class AnalysisService final : public v1::AnalysisService::Service {
     std::vector<fits::Dataset> runs;
     return InBackground(
         context,
-        [&] { runs = LoadRuns(backend_.store, request.name(), request.selection(), needs); },
+        [&] { runs = LoadRuns(backend_.archive, request.name(), request.selection(), needs); },
         [&] { answer = function(fits::Pool(std::move(runs)), request); });
   }
 

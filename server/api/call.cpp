@@ -31,6 +31,16 @@ grpc::Status StatusOf(StatusCode code, const std::exception& error) {
 
 }  // namespace
 
+std::vector<std::unique_ptr<grpc::Service>> MakeServices(Backend& backend) {
+  std::vector<std::unique_ptr<grpc::Service>> services;
+  for (const auto make :
+       {MakeRunService, MakeReadingService, MakeAnalysisService, MakeRackService, MakeSafetyService,
+        MakeIngestService, MakeStoreService, MakeFleetService}) {
+    services.push_back(make(backend));
+  }
+  return services;
+}
+
 grpc::Status Serve(const std::function<void()>& method) {
   try {
     method();
@@ -53,6 +63,8 @@ grpc::Status Serve(const std::function<void()>& method) {
     return StatusOf(StatusCode::UNAVAILABLE, error);
   } catch (const storage::StorageError& error) {
     return StatusOf(error.passing() ? StatusCode::UNAVAILABLE : StatusCode::INTERNAL, error);
+  } catch (const SiteRefusal& error) {
+    return StatusOf(static_cast<StatusCode>(error.code()), error);
   } catch (const Busy& error) {
     return StatusOf(StatusCode::RESOURCE_EXHAUSTED, error);
   } catch (const std::exception& error) {
@@ -76,16 +88,15 @@ void RefuseToken(std::string_view token) {
   throw files::Refusal(files::Quoted(token) + " is not a token or cursor that this daemon gave");
 }
 
-std::string Stamped(const Backend& backend, const std::string& cursor) {
-  return fmt::format("{}@{}", cursor, backend.store.epoch());
+std::string Stamped(std::int64_t epoch, const std::string& cursor) {
+  return fmt::format("{}@{}", cursor, epoch);
 }
 
-std::string_view Unstamped(const Backend& backend, std::string_view cursor) {
+std::string_view Unstamped(std::int64_t epoch, std::string_view cursor) {
   if (cursor.empty()) return cursor;
   const std::size_t mark = cursor.rfind('@');
   if (mark == std::string_view::npos) RefuseToken(cursor);
-  if (ParsePosition(cursor.substr(mark + 1)) == backend.store.epoch())
-    return cursor.substr(0, mark);
+  if (ParsePosition(cursor.substr(mark + 1)) == epoch) return cursor.substr(0, mark);
   throw files::Refusal(
       "the cursor is of another database, or from before this one was restored; start without it");
 }
@@ -99,23 +110,20 @@ std::int64_t ParsePosition(std::string_view token) {
   return position;
 }
 
-void Follow(Backend& backend, const grpc::ServerContext& context,
-            const std::function<News(storage::Reader&)>& look, const std::function<bool()>& send) {
+void Follow(Backend& backend, const grpc::ServerContext& context, const std::function<News()>& look,
+            const std::function<bool()>& send) {
   // A simulation commits a thousand times a second; nobody needs to hear of each by itself.
   constexpr auto kLeastInterval = 50ms;
   constexpr std::chrono::steady_clock::duration kLongestRest = 100ms;
   const Seats::Seat seat = backend.watches.Take();
   while (!context.IsCancelled()) {
     Seats::Seat turn = backend.watch_turn.Await();
-    const std::uint64_t seen = backend.store.commits();
+    const std::uint64_t seen = backend.archive.commits();
     const bool stopping = backend.stopping;
     const auto start = std::chrono::steady_clock::now();
-    const News news = [&] {
-      storage::Reader reader = backend.store.Read();
-      return look(reader);
-    }();
+    const News news = look();
     // While the store is being written, watchers get at most half of one core.
-    if (backend.store.commits() != seen) {
+    if (backend.archive.commits() != seen) {
       std::this_thread::sleep_for(std::min(std::chrono::steady_clock::now() - start, kLongestRest));
     }
     turn.reset();
@@ -124,8 +132,8 @@ void Follow(Backend& backend, const grpc::ServerContext& context,
     if (stopping) throw engine::Stopping();
     if (news.more) continue;
     std::this_thread::sleep_for(kLeastInterval);
-    while (backend.store.commits() == seen && !backend.stopping && !context.IsCancelled()) {
-      backend.store.WaitForCommitAfter(seen, 200ms);
+    while (backend.archive.commits() == seen && !backend.stopping && !context.IsCancelled()) {
+      backend.archive.WaitForCommitAfter(seen, 200ms);
     }
   }
 }

@@ -5,18 +5,15 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include <grpcpp/impl/service_type.h>
 #include <grpcpp/server_context.h>
 #include <grpcpp/support/status.h>
 #include <grpcpp/support/sync_stream.h>
 
+#include "server/api/host.h"
 #include "server/api/seats.h"
-#include "storage/store.h"
-
-namespace agelab::engine {
-class Engine;
-}
 
 namespace agelab::storage {
 class Intake;
@@ -26,12 +23,15 @@ class Intake;
 namespace agelab::api {
 
 struct Backend {
-  storage::Store& store;
-  engine::Engine& engine;
+  Host& host;
+  storage::Archive& archive = host.archive();
   std::atomic<bool> stopping = false;
   Seats watches{1000, "watches"};
   Seats watch_turn{1, "watch being served"};
 };
+
+// All of those below.
+std::vector<std::unique_ptr<grpc::Service>> MakeServices(Backend& backend);
 
 std::unique_ptr<grpc::Service> MakeRunService(Backend& backend);
 std::unique_ptr<grpc::Service> MakeReadingService(Backend& backend);
@@ -40,6 +40,7 @@ std::unique_ptr<grpc::Service> MakeRackService(Backend& backend);
 std::unique_ptr<grpc::Service> MakeSafetyService(Backend& backend);
 std::unique_ptr<grpc::Service> MakeIngestService(Backend& backend);
 std::unique_ptr<grpc::Service> MakeStoreService(Backend& backend);
+std::unique_ptr<grpc::Service> MakeFleetService(Backend& backend);
 
 storage::Intake IntakeOf(storage::Transaction& transaction);
 
@@ -56,8 +57,8 @@ std::string RunIdOf(const std::string& name);
 
 // A cursor as clients have it, and back. One from before a restore is refused: it would pass over
 // what has been stored since.
-std::string Stamped(const Backend& backend, const std::string& cursor);
-std::string_view Unstamped(const Backend& backend, std::string_view cursor);
+std::string Stamped(std::int64_t epoch, const std::string& cursor);
+std::string_view Unstamped(std::int64_t epoch, std::string_view cursor);
 
 // A page token, or one part of a cursor.
 std::int64_t ParsePosition(std::string_view token);
@@ -83,6 +84,21 @@ std::string FillPage(std::vector<Record> records, const storage::Page& page, Fie
   return token;
 }
 
+// A page of what `list` gives for one site after another. Their positions rise in that order.
+template <typename List>
+auto AcrossSites(storage::Archive& archive, storage::Page page, List list) {
+  std::invoke_result_t<List, storage::Reader&, storage::Page> all;
+  for (const storage::Site& site : archive.Sites()) {
+    if (std::ssize(all) == page.size) break;
+    if (site.number < page.after / storage::kIdsOfASite) continue;
+    storage::Reader reader = archive.ReadSite(site);
+    for (auto& one : list(reader, {page.after, page.size - static_cast<int>(all.size())})) {
+      all.push_back(std::move(one));
+    }
+  }
+  return all;
+}
+
 // What a watch has found in the store.
 struct News {
   bool worth_sending = false;
@@ -93,15 +109,15 @@ struct News {
 // Calls `look` now and after each commit, and `send` with what it finds, until that is the last or
 // the client has gone. A watcher is only a place in the store, so a slow one needs no buffer; and
 // watchers look in turn, so that many together leave the machine to those who write.
-void Follow(Backend& backend, const grpc::ServerContext& context,
-            const std::function<News(storage::Reader&)>& look, const std::function<bool()>& send);
+void Follow(Backend& backend, const grpc::ServerContext& context, const std::function<News()>& look,
+            const std::function<bool()>& send);
 
 template <typename Response, typename Look>
 void Follow(Backend& backend, const grpc::ServerContext& context,
             grpc::ServerWriter<Response>& writer, Look look) {
   Response response;
   Follow(
-      backend, context, [&](storage::Reader& reader) { return look(reader, response = {}); },
+      backend, context, [&] { return look(response = {}); },
       [&] { return writer.Write(std::exchange(response, {})); });
 }
 

@@ -65,7 +65,8 @@ void CheckRunAndDeclaration(const Request& request) {
 class IngestService final : public v1::IngestService::Service {
  public:
   explicit IngestService(Backend& backend) : backend_(backend) {
-    for (const v1::Alarm& alarm : backend.store.Read().Alarms({}, true)) {
+    if (backend.host.is_hub()) return;
+    for (const v1::Alarm& alarm : backend.host.store().Read().Alarms({}, true)) {
       if (alarm.kind() == v1::ALARM_KIND_STORAGE) unstored_.insert(alarm.instrument());
     }
   }
@@ -88,13 +89,14 @@ class IngestService final : public v1::IngestService::Service {
   Status Import(ServerContext* /*context*/, grpc::ServerReader<v1::ImportRequest>* reader,
                 v1::ImportResponse* response) override {
     return Serve([&] {
+      storage::Store& store = backend_.host.store();
       const Seats::Seat seat = imports_.Take();
       v1::ImportRequest first;
       const std::vector<v1::Measured> parts = ReadImport(*reader, first);
-      backend_.store.Commit([&](storage::Transaction& transaction) {
+      store.Commit([&](storage::Transaction& transaction) {
         *response = IntakeOf(transaction).Import(first.run_id(), first.declaration(), parts);
       });
-      *response->mutable_run() = backend_.store.Read().Whole(first.run_id());
+      *response->mutable_run() = store.Read().Whole(first.run_id());
     });
   }
 
@@ -102,10 +104,21 @@ class IngestService final : public v1::IngestService::Service {
                       v1::ListStationsResponse* response) override {
     return Serve([&] {
       const int size = PageSizeOf(*request, 100, 1000);
-      const std::vector<v1::Station> stations =
-          backend_.store.Read().Stations(request->page_token(), size);
-      response->mutable_stations()->Add(stations.begin(), stations.end());
-      if (std::ssize(stations) == size) response->set_next_page_token(stations.back().name());
+      // A hub's token is "site:station".
+      std::string after = request->page_token();
+      for (const storage::Site& site : backend_.archive.Sites()) {
+        const std::string prefix = site.name.empty() ? "" : site.name + ":";
+        if (!after.empty() && !after.starts_with(prefix)) continue;
+        if (!after.empty()) after.erase(0, prefix.size());
+        for (v1::Station& station : backend_.archive.ReadSite(site).Stations(
+                 std::exchange(after, ""), size - response->stations_size())) {
+          station.set_name(prefix + station.name());
+          *response->add_stations() = std::move(station);
+        }
+        if (response->stations_size() < size) continue;
+        response->set_next_page_token(response->stations(size - 1).name());
+        return;
+      }
     });
   }
 
@@ -127,7 +140,7 @@ class IngestService final : public v1::IngestService::Service {
     }
     v1::IngestResponse response;
     try {
-      backend_.store.Commit([&](storage::Transaction& transaction) {
+      backend_.host.store().Commit([&](storage::Transaction& transaction) {
         response = IntakeOf(transaction).Ingest(batch, digest);
       });
     } catch (const storage::StorageError& error) {
@@ -145,7 +158,11 @@ class IngestService final : public v1::IngestService::Service {
       if (fault.empty() && unstored_.erase(station) == 0) return;
       if (!fault.empty()) unstored_.insert(station);
     }
-    backend_.engine.ReportStationStorage(station, fault);
+    backend_.host.engine().ReportFault(
+        v1::ALARM_KIND_STORAGE, {.instrument = station},
+        fault.empty()
+            ? ""
+            : fmt::format("what the station {} sends cannot be stored: {}", station, fault));
   }
 
   static std::vector<v1::Measured> ReadImport(grpc::ServerReader<v1::ImportRequest>& reader,

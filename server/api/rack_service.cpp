@@ -9,19 +9,19 @@ class RackService final : public v1::RackService::Service {
  public:
   explicit RackService(Backend& backend) : backend_(backend) {}
 
-  grpc::Status GetLab(grpc::ServerContext* /*context*/, const v1::GetLabRequest* /*request*/,
+  grpc::Status GetLab(grpc::ServerContext* /*context*/, const v1::GetLabRequest* request,
                       v1::Lab* lab) override {
-    return Serve([&] { *lab = backend_.engine.Status(); });
+    return Serve([&] { *lab = backend_.host.LabOf(request->site()); });
   }
 
   grpc::Status CheckRack(grpc::ServerContext* /*context*/, const v1::CheckRackRequest* /*request*/,
                          v1::RackCheck* check) override {
-    return Serve([&] { *check = backend_.engine.CheckRack(); });
+    return Serve([&] { *check = backend_.host.engine().CheckRack(); });
   }
 
   grpc::Status SetWireTrace(grpc::ServerContext* /*context*/,
                             const v1::SetWireTraceRequest* request, v1::WireTrace* trace) override {
-    return Serve([&] { *trace = backend_.engine.SetWireTrace(request->enabled()); });
+    return Serve([&] { *trace = backend_.host.engine().SetWireTrace(request->enabled()); });
   }
 
  private:

@@ -58,7 +58,7 @@ List ListOf(const Stream& stream) {
 
 class ReadingService final : public v1::ReadingService::Service {
  public:
-  explicit ReadingService(Backend& backend) : backend_(backend), store_(backend.store) {}
+  explicit ReadingService(Backend& backend) : backend_(backend), archive_(backend.archive) {}
 
   Status ListReadings(ServerContext* /*context*/, const v1::ListReadingsRequest* request,
                       v1::ListReadingsResponse* response) override {
@@ -80,11 +80,11 @@ class ReadingService final : public v1::ReadingService::Service {
       v1::Filter filter = request->filter();
       filter.clear_quantities();
       const Seats::Seat seat = scans_.Await();
-      storage::Reader reader = store_.Read();
+      const std::string id = RunIdOf(request->parent());
+      storage::Reader reader = archive_.ReadFor(id);
       std::size_t bytes = 0;
       EachSweep(
-          reader.database(), reader.Select(RunIdOf(request->parent()), filter, Kind::kReadout),
-          page, [&](v1::Sweep sweep) {
+          reader.database(), reader.Select(id, filter, Kind::kReadout), page, [&](v1::Sweep sweep) {
             bytes += sweep.ByteSizeLong();
             const bool full = response->sweeps_size() + 1 == page.size || bytes > kMostPageBytes;
             if (full) response->set_next_page_token(std::to_string(sweep.sequence()));
@@ -98,9 +98,10 @@ class ReadingService final : public v1::ReadingService::Service {
                        v1::ListSummariesResponse* response) override {
     return Serve([&] {
       const storage::Page page = PageOf(*request, 1000, 5000);
-      response->set_next_page_token(
-          FillPage(store_.Read().Summaries(RunIdOf(request->parent()), page), page,
-                   *response->mutable_summaries(), &v1::Summary::sequence));
+      const std::string id = RunIdOf(request->parent());
+      response->set_next_page_token(FillPage(archive_.ReadFor(id).Summaries(id, page), page,
+                                             *response->mutable_summaries(),
+                                             &v1::Summary::sequence));
     });
   }
 
@@ -122,26 +123,26 @@ class ReadingService final : public v1::ReadingService::Service {
                        grpc::ServerWriter<v1::WatchMonitorsResponse>* writer) override {
     return Serve([&] {
       const std::string id = RunIdOf(request->parent());
-      MonitorCursor cursor = CursorOf(Unstamped(backend_, request->cursor()));
+      const std::int64_t epoch = archive_.ReadFor(id).Epoch();
+      MonitorCursor cursor = CursorOf(Unstamped(epoch, request->cursor()));
       if (request->cursor().empty() && request->from_now()) {
-        cursor.after = storage::LastArrival(store_.Read().database());
+        cursor.after = storage::LastArrival(archive_.ReadFor(id).database());
       }
       bool first = true;
-      Follow(backend_, *context, *writer,
-             [&](storage::Reader& reader, v1::WatchMonitorsResponse& news) {
-               const storage::Selection selection =
-                   reader.Select(id, request->filter(), Kind::kMonitor, storage::Unknown::kIgnore);
-               for (v1::MonitorBlock& block : ReadMonitors(
-                        reader.database(), selection, {.most_bytes = kWatchPageBytes}, cursor)) {
-                 *news.add_monitors() = std::move(block);
-               }
-               news.set_cursor(Stamped(backend_, TokenOf(cursor)));
-               const bool more =
-                   cursor.InPass() || cursor.after < storage::LastArrival(reader.database());
-               return News{.worth_sending = std::exchange(first, false) || !news.monitors().empty(),
-                           .more = more,
-                           .last = !more && reader.HasEnded(id)};
-             });
+      Follow(backend_, *context, *writer, [&](v1::WatchMonitorsResponse& news) {
+        storage::Reader reader = archive_.ReadFor(id);
+        const storage::Selection selection =
+            reader.Select(id, request->filter(), Kind::kMonitor, storage::Unknown::kIgnore);
+        for (v1::MonitorBlock& block :
+             ReadMonitors(reader.database(), selection, {.most_bytes = kWatchPageBytes}, cursor)) {
+          *news.add_monitors() = std::move(block);
+        }
+        news.set_cursor(Stamped(epoch, TokenOf(cursor)));
+        const bool more = cursor.InPass() || cursor.after < storage::LastArrival(reader.database());
+        return News{.worth_sending = std::exchange(first, false) || !news.monitors().empty(),
+                    .more = more,
+                    .last = !more && reader.HasEnded(id)};
+      });
     });
   }
 
@@ -149,17 +150,19 @@ class ReadingService final : public v1::ReadingService::Service {
                    v1::GetSeriesResponse* response) override {
     return Serve([&] {
       const Seats::Seat seat = scans_.Await();
-      storage::Reader reader = store_.Read();
-      const storage::Selection selection =
-          reader.Select(RunIdOf(request->parent()), request->filter(),
-                        request->monitors() ? Kind::kMonitor : Kind::kReadout);
+      const std::string id = RunIdOf(request->parent());
+      storage::Reader reader = archive_.ReadFor(id);
+      const storage::Selection selection = reader.Select(
+          id, request->filter(), request->monitors() ? Kind::kMonitor : Kind::kReadout);
       if (request->monitors()) {
         AddMonitorSeries(reader.database(), selection, *request, Abandoned(backend_, *context),
                          *response);
-        response->set_cursor(Stamped(backend_, TokenOf({storage::LastArrival(reader.database())})));
+        response->set_cursor(
+            Stamped(reader.Epoch(), TokenOf({storage::LastArrival(reader.database())})));
       } else {
         AddReadoutSeries(reader.database(), selection, *request, *response);
-        response->set_cursor(Stamped(backend_, fmt::format("{}.0", reader.LastReadingSequence())));
+        response->set_cursor(
+            Stamped(reader.Epoch(), fmt::format("{}.0", reader.LastReadingSequence())));
       }
       if (backend_.stopping) ThrowStopping();
     });
@@ -169,10 +172,10 @@ class ReadingService final : public v1::ReadingService::Service {
   v1::ListReadingsResponse Readings(const v1::ListReadingsRequest& request) {
     const storage::Page page = PageOf(request, 1000, kMostReadings);
     const Seats::Seat seat = scans_.Await();
-    storage::Reader reader = store_.Read();
+    const std::string id = RunIdOf(request.parent());
+    storage::Reader reader = archive_.ReadFor(id);
     std::vector<v1::Reading> readings;
-    EachReading(reader.database(),
-                reader.Select(RunIdOf(request.parent()), request.filter(), Kind::kReadout), page,
+    EachReading(reader.database(), reader.Select(id, request.filter(), Kind::kReadout), page,
                 [&](const v1::Reading& reading) { readings.push_back(reading); });
     v1::ListReadingsResponse response;
     response.set_next_page_token(
@@ -186,12 +189,12 @@ class ReadingService final : public v1::ReadingService::Service {
         static_cast<std::size_t>(PageSizeOf(request, INT32_MAX, INT32_MAX)), kMostPageBytes,
         request.receive_times()};
     const Seats::Seat seat = scans_.Await();
-    storage::Reader reader = store_.Read();
+    const std::string id = RunIdOf(request.parent());
+    storage::Reader reader = archive_.ReadFor(id);
     v1::ListMonitorsResponse response;
     for (v1::MonitorBlock& block :
-         ReadMonitors(reader.database(),
-                      reader.Select(RunIdOf(request.parent()), request.filter(), Kind::kMonitor),
-                      page, cursor)) {
+         ReadMonitors(reader.database(), reader.Select(id, request.filter(), Kind::kMonitor), page,
+                      cursor)) {
       *response.add_monitors() = std::move(block);
     }
     if (cursor.InPass()) response.set_next_page_token(TokenOf(cursor));
@@ -199,7 +202,7 @@ class ReadingService final : public v1::ReadingService::Service {
   }
 
   Backend& backend_;
-  storage::Store& store_;
+  storage::Archive& archive_;
   Seats scans_{4, "queries"};  // Each may hold a copy of the journal.
 };
 

@@ -74,19 +74,16 @@ void RequireStationReadings(storage::Reader reader, const std::string& id,
 
 class RunService final : public v1::RunService::Service {
  public:
-  explicit RunService(Backend& backend) : backend_(backend), engine_(backend.engine) {}
+  explicit RunService(Backend& backend) : backend_(backend), host_(backend.host) {}
 
-  Status CheckPlan(ServerContext* /*context*/, const v1::CheckPlanRequest* request,
+  Status CheckPlan(ServerContext* context, const v1::CheckPlanRequest* request,
                    v1::CheckPlanResponse* response) override {
-    return Serve([&] { *response = engine_.Check(*request); });
+    return Serve([&] { *response = host_.CheckPlan(*request, AskerOf(*context)); });
   }
 
-  Status CreateRun(ServerContext* /*context*/, const v1::CreateRunRequest* request,
+  Status CreateRun(ServerContext* context, const v1::CreateRunRequest* request,
                    v1::Run* run) override {
-    return Serve([&] {
-      const std::string id = engine_.Submit(*request);
-      *run = backend_.store.Read().Whole(id);
-    });
+    return Serve([&] { *run = host_.CreateRun(*request, AskerOf(*context)); });
   }
 
   Status GetRun(ServerContext* /*context*/, const v1::GetRunRequest* request,
@@ -98,42 +95,50 @@ class RunService final : public v1::RunService::Service {
                   v1::ListRunsResponse* response) override {
     return Serve([&] {
       const storage::Page page = PageOf(*request, 100, 1000);
-      storage::Reader reader = backend_.store.Read();
-      const auto ids = reader.RunIds(page);
-      for (const auto& [sequence, id] : ids) *response->add_runs() = reader.Outline(id);
-      if (std::ssize(ids) == page.size)
-        response->set_next_page_token(std::to_string(ids.back().first));
+      std::int64_t last = 0;
+      for (v1::Run& run :
+           AcrossSites(backend_.archive, page, [&](storage::Reader& reader, storage::Page part) {
+             std::vector<v1::Run> runs;
+             for (const auto& [sequence, id] : reader.RunIds(part)) {
+               runs.push_back(reader.Outline(id));
+               last = sequence;
+             }
+             return runs;
+           })) {
+        *response->add_runs() = std::move(run);
+      }
+      if (response->runs_size() == page.size) response->set_next_page_token(std::to_string(last));
     });
   }
 
   Status PauseRun(ServerContext* /*context*/, const v1::PauseRunRequest* request,
                   v1::Run* run) override {
-    return OnRun(request->name(), *run, [&](const std::string& id) { engine_.Pause(id); });
+    return OnRun(request->name(), *run, [&](const std::string& id) { host_.engine().Pause(id); });
   }
 
   Status ResumeRun(ServerContext* /*context*/, const v1::ResumeRunRequest* request,
                    v1::Run* run) override {
-    return OnRun(request->name(), *run, [&](const std::string& id) { engine_.Resume(id); });
+    return OnRun(request->name(), *run, [&](const std::string& id) { host_.engine().Resume(id); });
   }
 
   Status ExtendRun(ServerContext* /*context*/, const v1::ExtendRunRequest* request,
                    v1::Run* run) override {
     return OnRun(request->name(), *run, [&](const std::string& id) {
-      engine_.Extend(id, request->cell(), request->duration_hours());
+      host_.engine().Extend(id, request->cell(), request->duration_hours());
     });
   }
 
   Status CancelRun(ServerContext* /*context*/, const v1::CancelRunRequest* request,
                    v1::Run* run) override {
     return OnRun(request->name(), *run, [&](const std::string& id) {
-      if (!EndIfStreamed(id, v1::RUN_STATE_CANCELLED)) engine_.Cancel(id, request->force());
+      if (!EndIfStreamed(id, v1::RUN_STATE_CANCELLED)) host_.engine().Cancel(id, request->force());
     });
   }
 
   Status CompleteRun(ServerContext* /*context*/, const v1::CompleteRunRequest* request,
                      v1::Run* run) override {
     return OnRun(request->name(), *run, [&](const std::string& id) {
-      if (EndIfStreamed(id, v1::RUN_STATE_COMPLETED) || backend_.store.Read().HasEnded(id)) return;
+      if (EndIfStreamed(id, v1::RUN_STATE_COMPLETED) || host_.store().Read().HasEnded(id)) return;
       throw engine::NotNow(
           "the rack drives this run, and it ends by itself; to end it now, cancel it");
     });
@@ -142,22 +147,22 @@ class RunService final : public v1::RunService::Service {
   Status ConfirmTask(ServerContext* /*context*/, const v1::ConfirmTaskRequest* request,
                      v1::Run* run) override {
     return OnRun(request->name(), *run, [&](const std::string& id) {
-      if (!request->force()) RequireStationReadings(backend_.store.Read(), id, *request);
-      engine_.ConfirmTask(id, request->cell(), request->task_number());
+      if (!request->force()) RequireStationReadings(host_.store().Read(), id, *request);
+      host_.engine().ConfirmTask(id, request->cell(), request->task_number());
     });
   }
 
   Status CreateAnnotation(ServerContext* /*context*/, const v1::CreateAnnotationRequest* request,
                           v1::Event* event) override {
     return Serve([&] {
-      const v1::Run run = backend_.store.Read().Whole(RunIdOf(request->parent()));
+      const v1::Run run = host_.store().Read().Whole(RunIdOf(request->parent()));
       CheckAnnotation(*request, run);
       *event->mutable_event_time() =
-          engine::ToTimestamp(run.simulated() ? engine_.Utc() : instruments::Clock().Utc());
+          engine::ToTimestamp(run.simulated() ? host_.engine().Utc() : instruments::Clock().Utc());
       event->set_kind(request->kind());
       event->set_device(request->device());
       event->set_message(request->text());
-      backend_.store.Commit([&](storage::Transaction& transaction) {
+      host_.store().Commit([&](storage::Transaction& transaction) {
         event->set_sequence(transaction.AddEvent(run.id(), *event));
       });
     });
@@ -167,9 +172,9 @@ class RunService final : public v1::RunService::Service {
                     v1::ListEventsResponse* response) override {
     return Serve([&] {
       const storage::Page page = PageOf(*request, 100, 200);
-      response->set_next_page_token(
-          FillPage(backend_.store.Read().Events(RunIdOf(request->parent()), page), page,
-                   *response->mutable_events(), &v1::Event::sequence));
+      const std::string id = RunIdOf(request->parent());
+      response->set_next_page_token(FillPage(backend_.archive.ReadFor(id).Events(id, page), page,
+                                             *response->mutable_events(), &v1::Event::sequence));
     });
   }
 
@@ -177,19 +182,21 @@ class RunService final : public v1::RunService::Service {
                   grpc::ServerWriter<v1::WatchRunResponse>* writer) override {
     return Serve([&] {
       const std::string id = RunIdOf(request->name());
+      const std::int64_t epoch = backend_.archive.ReadFor(id).Epoch();
       const std::vector<std::string_view> cursor =
-          files::Split(Unstamped(backend_, request->cursor()), '.');
+          files::Split(Unstamped(epoch, request->cursor()), '.');
       storage::Page readings{ParsePosition(cursor.front()), kReadingsPerMessage};
       storage::Page events{ParsePosition(cursor.back()), kEventsPerMessage};
       std::string last_run;
-      Follow(backend_, *context, *writer, [&](storage::Reader& reader, v1::WatchRunResponse& news) {
+      Follow(backend_, *context, *writer, [&](v1::WatchRunResponse& news) {
+        storage::Reader reader = backend_.archive.ReadFor(id);
         *news.mutable_run() = reader.Outline(id);
         if (!request->without_readings()) AddReadings(reader, id, readings, news);
         for (v1::Event& event : reader.Events(id, events)) {
           events.after = event.sequence();
           *news.add_events() = std::move(event);
         }
-        news.set_cursor(Stamped(backend_, fmt::format("{}.{}", readings.after, events.after)));
+        news.set_cursor(Stamped(epoch, fmt::format("{}.{}", readings.after, events.after)));
         const bool changed = std::exchange(last_run, news.run().SerializeAsString()) != last_run;
         const bool more =
             news.readings_size() == readings.size || news.events_size() == events.size;
@@ -200,13 +207,17 @@ class RunService final : public v1::RunService::Service {
   }
 
  private:
+  [[nodiscard]] Asker AskerOf(const ServerContext& context) const {
+    return {"", Abandoned(backend_, context)};
+  }
+
   // Does something to a run, and answers with the run as it then is.
   Status OnRun(const std::string& name, v1::Run& run,
                const std::function<void(const std::string&)>& action) {
     return Serve([&] {
       const std::string id = RunIdOf(name);
       action(id);
-      run = backend_.store.Read().Whole(id);
+      run = backend_.archive.ReadFor(id).Whole(id);
     });
   }
 
@@ -221,14 +232,14 @@ class RunService final : public v1::RunService::Service {
 
   // Returns whether it is one that stations stream.
   bool EndIfStreamed(const std::string& id, v1::RunState state) {
-    if (backend_.store.Read().Outline(id).origin() != v1::RUN_ORIGIN_STREAMED) return false;
-    backend_.store.Commit(
+    if (host_.store().Read().Outline(id).origin() != v1::RUN_ORIGIN_STREAMED) return false;
+    host_.store().Commit(
         [&](storage::Transaction& transaction) { IntakeOf(transaction).End(id, state); });
     return true;
   }
 
   Backend& backend_;
-  engine::Engine& engine_;
+  Host& host_;
 };
 
 }  // namespace

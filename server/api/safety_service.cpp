@@ -1,7 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "agelab/v1/safety_service.grpc.pb.h"
 #include "proto/files/names.h"
+#include "proto/files/text.h"
 #include "server/api/call.h"
 #include "server/engine/shell/engine.h"
 
@@ -10,6 +11,42 @@ namespace {
 
 using grpc::ServerContext;
 using grpc::Status;
+
+// A revision for each site: "number:revision@epoch,...".
+class AlarmCursor {
+ public:
+  explicit AlarmCursor(std::string_view text) {
+    if (text.empty()) return;
+    for (const std::string_view part : files::Split(text, ',')) {
+      const std::size_t colon = part.find(':');
+      if (colon == std::string_view::npos) RefuseToken(text);
+      by_site_[ParsePosition(part.substr(0, colon))] = part.substr(colon + 1);
+    }
+  }
+
+  // Moves on, and says where to in `news`. Returns whether there are more.
+  bool AddChanged(storage::Archive& archive, v1::WatchAlarmsResponse& news) {
+    constexpr int kAlarmsPerMessage = 100;
+    for (const storage::Site& site : archive.Sites()) {
+      storage::Reader reader = archive.ReadSite(site);
+      const std::int64_t epoch = reader.Epoch();
+      if (epoch == 0) continue;  // Its first copy is not whole yet.
+      storage::Page page{ParsePosition(Unstamped(epoch, by_site_[site.number])),
+                         kAlarmsPerMessage - news.alarms_size()};
+      for (v1::Alarm& alarm : reader.ChangedAlarms(page)) *news.add_alarms() = std::move(alarm);
+      by_site_[site.number] = Stamped(epoch, std::to_string(page.after));
+    }
+    std::vector<std::string> parts;
+    parts.reserve(by_site_.size());
+    for (const auto& [number, place] : by_site_)
+      parts.push_back(fmt::format("{}:{}", number, place));
+    news.set_cursor(fmt::format("{}", fmt::join(parts, ",")));
+    return news.alarms_size() == kAlarmsPerMessage;
+  }
+
+ private:
+  std::map<std::int64_t, std::string> by_site_;
+};
 
 class SafetyService final : public v1::SafetyService::Service {
  public:
@@ -20,9 +57,12 @@ class SafetyService final : public v1::SafetyService::Service {
     return Serve([&] {
       const storage::Page page = PageOf(*request, 100, 200);
       // Before the store is read, or one that is stored just then would be in neither.
-      const std::vector<v1::Alarm> unstored = backend_.engine.UnstoredAlarms();
+      const std::vector<v1::Alarm> unstored = backend_.host.UnstoredAlarms();
       std::map<std::int64_t, v1::Alarm> by_id;
-      for (v1::Alarm& alarm : backend_.store.Read().Alarms(page, !request->all())) {
+      for (v1::Alarm& alarm :
+           AcrossSites(backend_.archive, page, [&](storage::Reader& reader, storage::Page part) {
+             return reader.Alarms(part, !request->all());
+           })) {
         by_id[alarm.id()] = std::move(alarm);
       }
       for (const v1::Alarm& alarm : unstored) {
@@ -41,22 +81,18 @@ class SafetyService final : public v1::SafetyService::Service {
   Status WatchAlarms(ServerContext* context, const v1::WatchAlarmsRequest* request,
                      grpc::ServerWriter<v1::WatchAlarmsResponse>* writer) override {
     return Serve([&] {
-      storage::Page page{ParsePosition(Unstamped(backend_, request->cursor())), 100};
+      AlarmCursor cursor(request->cursor());
       bool first = true;
       std::int64_t last_unstored = 0;
-      Follow(backend_, *context, *writer,
-             [&](storage::Reader& reader, v1::WatchAlarmsResponse& news) {
-               for (v1::Alarm& alarm : reader.ChangedAlarms(page))
-                 *news.add_alarms() = std::move(alarm);
-               const bool more = news.alarms_size() == page.size;
-               for (const v1::Alarm& alarm : backend_.engine.UnstoredAlarms()) {
-                 if (alarm.id() <= last_unstored) continue;
-                 last_unstored = alarm.id();
-                 *news.add_alarms() = alarm;
-               }
-               news.set_cursor(Stamped(backend_, std::to_string(page.after)));
-               return News{std::exchange(first, false) || !news.alarms().empty(), more};
-             });
+      Follow(backend_, *context, *writer, [&](v1::WatchAlarmsResponse& news) {
+        const bool more = cursor.AddChanged(backend_.archive, news);
+        for (const v1::Alarm& alarm : backend_.host.UnstoredAlarms()) {
+          if (alarm.id() <= last_unstored) continue;
+          last_unstored = alarm.id();
+          *news.add_alarms() = alarm;
+        }
+        return News{std::exchange(first, false) || !news.alarms().empty(), more};
+      });
     });
   }
 
@@ -65,9 +101,9 @@ class SafetyService final : public v1::SafetyService::Service {
     return Serve([&] {
       if (const auto problem = files::NoteProblem(request->note())) throw files::Refusal(*problem);
       const std::int64_t id = request->id();
-      backend_.engine.Acknowledge(id, request->note());
+      backend_.host.engine().Acknowledge(id, request->note());
       const auto stored =
-          backend_.store.Read().Alarms({std::max<std::int64_t>(id, 1) - 1, 1}, false);
+          backend_.host.store().Read().Alarms({std::max<std::int64_t>(id, 1) - 1, 1}, false);
       if (stored.empty() || stored.front().id() != id) {
         throw storage::NotFound(
             fmt::format("there is no alarm {}; `agelab alarms` lists them", id));
@@ -78,7 +114,7 @@ class SafetyService final : public v1::SafetyService::Service {
 
   Status StopAll(ServerContext* /*context*/, const v1::StopAllRequest* request,
                  v1::StopAllResponse* response) override {
-    return Serve([&] { *response = backend_.engine.StopAll(request->now()); });
+    return Serve([&] { *response = backend_.host.engine().StopAll(request->now()); });
   }
 
  private:

@@ -21,13 +21,14 @@ constexpr int kMaxRequestBytes = 16 << 20;
 }  // namespace
 
 struct Server::State {
-  Backend backend;
+  std::function<void()> on_stopping;
   std::vector<std::unique_ptr<grpc::Service>> services;
   std::unique_ptr<grpc::Server> server;
 };
 
-Server::Server(const web::Address& address, storage::Store& store, engine::Engine& engine)
-    : address_(address), state_(new State{{store, engine}}) {
+Server::Server(const web::Address& address, std::vector<std::unique_ptr<grpc::Service>> services,
+               std::function<void()> on_stopping)
+    : address_(address), state_(new State{std::move(on_stopping), std::move(services)}) {
   // Debian's Abseil is built to search for deadlocks at every lock, in every call of gRPC's.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   gpr_set_log_function([](gpr_log_func_args* entry) { spdlog::debug("gRPC: {}", entry->message); });
@@ -44,17 +45,14 @@ Server::Server(const web::Address& address, storage::Store& store, engine::Engin
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
   builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(), &address_.port);
-  for (const auto make : {MakeRunService, MakeReadingService, MakeAnalysisService, MakeRackService,
-                          MakeSafetyService, MakeIngestService, MakeStoreService}) {
-    builder.RegisterService(state_->services.emplace_back(make(state_->backend)).get());
-  }
+  for (const auto& service : state_->services) builder.RegisterService(service.get());
   state_->server = builder.BuildAndStart();
   if (!state_->server || address_.port == 0) {
     throw std::runtime_error("cannot listen on " + address.ToString() +
                              "; another program may have that port, so choose one with --listen");
   }
   for (const char* name : {"RunService", "ReadingService", "AnalysisService", "RackService",
-                           "SafetyService", "IngestService", "StoreService"}) {
+                           "SafetyService", "IngestService", "StoreService", "FleetService"}) {
     state_->server->GetHealthCheckService()->SetServingStatus(std::string("agelab.v1.") + name,
                                                               true);
   }
@@ -67,7 +65,7 @@ std::shared_ptr<grpc::Channel> Server::Channel() const {
 }
 
 Server::~Server() {
-  state_->backend.stopping = true;
+  state_->on_stopping();
   state_->server->GetHealthCheckService()->Shutdown();
   state_->server->Shutdown(std::chrono::system_clock::now() + std::chrono::milliseconds(500));
 }

@@ -1,17 +1,15 @@
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <vector>
 
 #include "server/web/address.h"
-#include "storage/store.h"
 
 namespace grpc {
 class Channel;
-}
-
-namespace agelab::engine {
-class Engine;
-}
+class Service;
+}  // namespace grpc
 
 namespace agelab::api {
 
@@ -19,7 +17,8 @@ namespace agelab::api {
 class Server {
  public:
   // Throws when it cannot listen.
-  Server(const web::Address& address, storage::Store& store, engine::Engine& engine);
+  Server(const web::Address& address, std::vector<std::unique_ptr<grpc::Service>> services,
+         std::function<void()> on_stopping);
   ~Server();
 
   // With the port that was chosen, if it was given as zero.

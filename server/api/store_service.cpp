@@ -12,8 +12,9 @@ using grpc::Status;
 
 class StoreService final : public v1::StoreService::Service {
  public:
-  explicit StoreService(Backend& backend)
-      : backend_(backend), copy_(backend.store.path().parent_path() / "backup.partial") {
+  explicit StoreService(Backend& backend) : backend_(backend) {
+    if (backend.host.is_hub()) return;
+    copy_ = backend.host.store().path().parent_path() / "backup.partial";
     std::error_code ignored;
     std::filesystem::remove(copy_, ignored);  // Left by a daemon that was killed.
   }
@@ -23,7 +24,7 @@ class StoreService final : public v1::StoreService::Service {
     return Serve([&] {
       constexpr std::int64_t kPieceBytes = 1 << 20;
       const Seats::Seat seat = backups_.Take();
-      storage::CopyDatabase(backend_.store.path(), copy_, Abandoned(backend_, *context));
+      storage::CopyDatabase(backend_.host.store().path(), copy_, Abandoned(backend_, *context));
       v1::BackupResponse response;
       response.set_size_bytes(static_cast<std::int64_t>(std::filesystem::file_size(copy_)));
       std::ifstream in(copy_, std::ios::binary);
@@ -43,13 +44,13 @@ class StoreService final : public v1::StoreService::Service {
                 v1::Verification* verification) override {
     return Serve([&] {
       const Seats::Seat seat = checks_.Take();
-      *verification = storage::Verify(backend_.store.path(), Abandoned(backend_, *context));
+      *verification = storage::Verify(backend_.host.store().path(), Abandoned(backend_, *context));
     });
   }
 
  private:
   Backend& backend_;
-  const std::filesystem::path copy_;
+  std::filesystem::path copy_;
   Seats backups_{1, "backup under way"};
   Seats checks_{1, "check under way"};
 };

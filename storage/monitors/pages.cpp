@@ -11,7 +11,7 @@ namespace {
 // Gathers rows into one block for each set of quantities.
 class PageFiller {
  public:
-  PageFiller(Database& database, const Selection& selection, const MonitorPage& page,
+  PageFiller(Connection& database, const Selection& selection, const MonitorPage& page,
              MonitorCursor& cursor)
       : database_(database), selection_(selection), page_(page), cursor_(cursor) {}
 
@@ -39,8 +39,8 @@ class PageFiller {
                    track_->id, cursor_.arrival, cursor_.through, selection_.first_time,
                    selection_.last_time, selection_.min_hours, selection_.max_hours)) &&
            AddEach(Piece::kFragment,
-                   database_.Query("SELECT id FROM fragments WHERE short IN (0, 1) AND track_id = "
-                                   "? AND last_arrival >= ? "
+                   database_.Query("SELECT id FROM fragments WHERE short IN (0, 1) "
+                                   "AND track_id = ? AND last_arrival >= ? "
                                    "AND first_arrival <= ? ORDER BY short, last_arrival",
                                    track_->id, cursor_.arrival, cursor_.through));
   }
@@ -132,7 +132,7 @@ class PageFiller {
     return entry->second;
   }
 
-  Database& database_;
+  Connection& database_;
   const Selection& selection_;
   const MonitorPage& page_;
   MonitorCursor& cursor_;
@@ -150,18 +150,21 @@ class PageFiller {
 
 }  // namespace
 
-std::int64_t LastArrival(Database& database) {
+std::int64_t LastArrival(Connection& database) {
   return database.Integer("SELECT last_arrival FROM tally").value_or(0);
 }
 
-std::vector<v1::MonitorBlock> ReadMonitors(Database& database, const Selection& selection,
+std::vector<v1::MonitorBlock> ReadMonitors(Connection& database, const Selection& selection,
                                            const MonitorPage& page, MonitorCursor& cursor) {
-  if (!cursor.InPass()) cursor = {cursor.after, std::max(cursor.after, LastArrival(database))};
+  const std::int64_t last = LastArrival(database);
+  if (!cursor.InPass()) cursor = {cursor.after, std::max(cursor.after, last)};
+  // As a fleet's copy is, for a moment, when a standby that lagged has taken over.
+  if (cursor.InPass() && cursor.through > last) {
+    throw StorageError("the database has not caught up with this page token or cursor", true);
+  }
   const bool any_folded = database.Integer("SELECT folded_arrival FROM tally") > cursor.after;
-  const bool any_unfolded = database
-                                .Integer("SELECT 1 FROM journal WHERE run_id = ? AND arrival > ?",
-                                         selection.run, cursor.after)
-                                .has_value();
+  const bool any_unfolded = database.Integer("SELECT max(arrival) FROM journal WHERE run_id = ?",
+                                             selection.run) > cursor.after;
   const std::vector<Track> tracks = any_folded || any_unfolded
                                         ? SelectTracks(database, selection, cursor.track)
                                         : std::vector<Track>();

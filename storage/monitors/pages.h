@@ -30,9 +30,9 @@ struct MonitorPage {
 
 // Goes on with the cursor's pass, or else starts one over all that has arrived since. When the pass
 // ends, `after` becomes `through`.
-std::vector<v1::MonitorBlock> ReadMonitors(Database& database, const Selection& selection,
+std::vector<v1::MonitorBlock> ReadMonitors(Connection& database, const Selection& selection,
                                            const MonitorPage& page, MonitorCursor& cursor);
 
-std::int64_t LastArrival(Database& database);
+std::int64_t LastArrival(Connection& database);
 
 }  // namespace agelab::storage

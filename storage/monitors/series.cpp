@@ -30,13 +30,13 @@ struct ChunkRange {
 // One series. A chunk that is narrower than a slice is not read: its extremes stand for it.
 class MonitorPlot {
  public:
-  MonitorPlot(Database& database, const Selection& selection, bool by_time)
+  MonitorPlot(Connection& database, const Selection& selection, bool by_time)
       : database_(database), selection_(selection), by_time_(by_time) {}
 
   void Add(const Source& source, std::int64_t quantity, const TrackRows& journal) {
     AddChunks(source, quantity);
-    for (Rows ids = database_.Query("SELECT id FROM fragments WHERE short IN (0, 1) AND track_id = "
-                                    "? ORDER BY short, last_arrival",
+    for (Rows ids = database_.Query("SELECT id FROM fragments WHERE short IN (0, 1) "
+                                    "AND track_id = ? ORDER BY short, last_arrival",
                                     source.track);
          ids.Next();) {
       Load(Piece::kFragment, ids.Integer(), source, loose_);
@@ -79,12 +79,12 @@ class MonitorPlot {
   void AddChunks(const Source& source, std::int64_t quantity) {
     Rows rows = database_.Query(
         "SELECT chunk_id, value_count, first_time, last_time, min_hours, max_hours, "
-        "all_have_hours, "
-        "low, iif(?7, low_time, low_hours), high, iif(?7, high_time, high_hours) FROM chunk_ranges "
+        "all_have_hours, low, CASE WHEN ?7 THEN low_time ELSE low_hours END, "
+        "high, CASE WHEN ?7 THEN high_time ELSE high_hours END FROM chunk_ranges "
         "WHERE track_id = ?1 AND quantity_id = ?2 AND value_count > 0 "
         "AND (?3 IS NULL OR last_time >= ?3) AND (?4 IS NULL OR first_time <= ?4) "
         "AND (?5 IS NULL OR max_hours >= ?5) AND (?6 IS NULL OR min_hours <= ?6) "
-        "AND (?7 OR min_hours IS NOT NULL)",
+        "AND (?7 OR min_hours IS NOT NULL) ORDER BY chunk_id",
         source.track, quantity, selection_.first_time, selection_.last_time, selection_.min_hours,
         selection_.max_hours, by_time_);
     while (rows.Next()) {
@@ -148,7 +148,7 @@ class MonitorPlot {
     points.resize(count);
   }
 
-  Database& database_;
+  Connection& database_;
   const Selection& selection_;
   const bool by_time_;
   std::vector<ChunkRange> ranges_;
@@ -158,7 +158,7 @@ class MonitorPlot {
 
 }  // namespace
 
-void AddMonitorSeries(Database& database, const Selection& selection,
+void AddMonitorSeries(Connection& database, const Selection& selection,
                       const v1::GetSeriesRequest& request, const std::function<bool()>& abandoned,
                       v1::GetSeriesResponse& response) {
   const std::vector<Track> tracks = SelectTracks(database, selection);

@@ -18,7 +18,7 @@ DamagedPiece DamageIn(const char* what, std::int64_t id, const Damaged& damage) 
 
 }  // namespace
 
-std::vector<Track> SelectTracks(Database& database, const Selection& selection,
+std::vector<Track> SelectTracks(Connection& database, const Selection& selection,
                                 std::int64_t first) {
   static const auto kSelect = [](const char* where) {
     return fmt::format(
@@ -42,12 +42,12 @@ std::vector<Track> SelectTracks(Database& database, const Selection& selection,
   return tracks;
 }
 
-std::vector<std::int64_t> QuantitiesOfTrack(Database& database, std::int64_t track) {
+std::vector<std::int64_t> QuantitiesOfTrack(Connection& database, std::int64_t track) {
   Rows row = database.Query("SELECT quantities FROM tracks WHERE id = ?", track);
   return row.Next() ? KeysIn(row.Bytes()) : Keys();
 }
 
-void ReadPiece(Database& database, Piece kind, std::int64_t id, TrackRows& rows,
+void ReadPiece(Connection& database, Piece kind, std::int64_t id, TrackRows& rows,
                std::optional<PlotParts> only) {
   const bool chunk = kind == Piece::kChunk;
   Rows row = database.Query(
@@ -71,7 +71,7 @@ void ReadJournalBlock(Rows& block, const std::function<TrackRows*(std::int64_t t
   }
 }
 
-std::unordered_map<std::int64_t, TrackRows> ReadJournal(Database& database, std::int64_t run,
+std::unordered_map<std::int64_t, TrackRows> ReadJournal(Connection& database, std::int64_t run,
                                                         const std::vector<Track>& tracks,
                                                         std::int64_t first_arrival,
                                                         std::int64_t last_arrival) {

@@ -20,6 +20,17 @@ Journal LoadJournal(storage::Store& store, const instruments::Rack& rack) {
   return {active, reader.LastAlarmId(), rack.spec.has_simulator()};
 }
 
+// A daemon that is in no fleet, as for a rehearsal, takes the plans of any site.
+files::CheckedPlan ReadPlanAt(const std::string& site, const v1::PlanSource& source) {
+  files::CheckedPlan checked = files::ReadPlan(source);
+  if (!site.empty() && !checked.plan.site().empty() && checked.plan.site() != site) {
+    checked.problems.Add("site",
+                         fmt::format("this daemon is the site {}; submit the plan to a hub", site));
+    checked.problems.ThrowIfAny();
+  }
+  return checked;
+}
+
 template <typename Request>
 v1::Run DraftOf(const Request& request, v1::Plan plan, const std::string& id) {
   constexpr std::int64_t kYear2500 = 16'725'225'600;
@@ -201,10 +212,10 @@ UtcTime Engine::Utc() {
   return time;
 }
 
-v1::CheckPlanResponse Engine::Check(const v1::CheckPlanRequest& request) {
+v1::CheckPlanResponse Engine::Check(const v1::CheckPlanRequest& request, const std::string& site) {
   v1::CheckPlanResponse response;
   try {
-    files::CheckedPlan checked = files::ReadPlan(request.plan());
+    files::CheckedPlan checked = ReadPlanAt(site, request.plan());
     const v1::Run draft = DraftOf(request, std::move(checked.plan), "");
     Call([&] {
       return AsTask(
@@ -213,13 +224,7 @@ v1::CheckPlanResponse Engine::Check(const v1::CheckPlanRequest& request) {
     response.mutable_warnings()->Add(checked.warnings.begin(), checked.warnings.end());
     if (!draft.plan().streamed()) WarnOfCalibration(response, rack_);
   } catch (const files::Refusal& refusal) {
-    for (const auto& [file, line, field, message] : refusal.problems()) {
-      v1::Problem& problem = *response.add_problems();
-      problem.set_file(file);
-      problem.set_line(line);
-      problem.set_field(field);
-      problem.set_message(message);
-    }
+    files::AddProblems(refusal, response);
   }
   return response;
 }
@@ -268,12 +273,12 @@ Task<> Engine::Enqueue(v1::Run draft, files::Problems& problems,
   co_await Publish();
 }
 
-std::string Engine::Submit(const v1::CreateRunRequest& request) {
+std::string Engine::Submit(const v1::CreateRunRequest& request, const std::string& site) {
   if (const auto problem = files::NameProblem(request.request_id());
       problem && !request.request_id().empty()) {
     throw files::Refusal("request_id: " + *problem);
   }
-  files::CheckedPlan checked = files::ReadPlan(request.plan());
+  files::CheckedPlan checked = ReadPlanAt(site, request.plan());
   const v1::Run draft = DraftOf(request, std::move(checked.plan), request.run_id());
   std::string id;
   Call([&] { return Enqueue(draft, checked.problems, request, id); });
@@ -335,14 +340,12 @@ void Engine::Acknowledge(std::int64_t alarm, const std::string& note) {
   Command([&] { lab_.Acknowledge(alarm, note, Now()); });
 }
 
-void Engine::ReportStationStorage(const std::string& station, const std::string& fault) {
+void Engine::ReportFault(v1::AlarmKind kind, const Scope& scope, const std::string& message) {
   Call([&]() -> Task<> {
-    if (fault.empty()) {
-      journal_.Clear(v1::ALARM_KIND_STORAGE, {.instrument = station}, Now());
+    if (message.empty()) {
+      journal_.Clear(kind, scope, Now());
     } else {
-      journal_.Raise(v1::ALARM_KIND_STORAGE, {.instrument = station},
-                     fmt::format("what the station {} sends cannot be stored: {}", station, fault),
-                     Now());
+      journal_.Raise(kind, scope, message, Now());
     }
     if (!co_await recorder_.Flush()) WakeAll();
   });

@@ -43,9 +43,10 @@ class Engine {
   // The time of records, which on a simulated rack is simulated.
   UtcTime Utc();
 
-  v1::CheckPlanResponse Check(const v1::CheckPlanRequest& request);
+  // `site` is this daemon's name in a fleet, if it has one.
+  v1::CheckPlanResponse Check(const v1::CheckPlanRequest& request, const std::string& site);
   // Returns the id of the run.
-  std::string Submit(const v1::CreateRunRequest& request);
+  std::string Submit(const v1::CreateRunRequest& request, const std::string& site);
 
   void Pause(const std::string& run);
   void Resume(const std::string& run);
@@ -55,8 +56,8 @@ class Engine {
   void Acknowledge(std::int64_t alarm, const std::string& note);
   v1::StopAllResponse StopAll(bool now);
 
-  // Raises the station's alarm, or with an empty `fault` clears it.
-  void ReportStationStorage(const std::string& station, const std::string& fault);
+  // Raises an alarm for a fault outside the engine, or with an empty `message` clears it.
+  void ReportFault(v1::AlarmKind kind, const Scope& scope, const std::string& message);
   [[nodiscard]] std::vector<v1::Alarm> UnstoredAlarms() const { return recorder_.UnstoredAlarms(); }
 
   // In lab_status.cpp. Asks no instrument.
