@@ -51,6 +51,10 @@ struct Daemon::Channel {
       case grpc::StatusCode::OK:
         return;
       case grpc::StatusCode::UNAVAILABLE:
+        // The daemon itself says so, of its disk or of its fleet.
+        if (channel->GetState(false) == GRPC_CHANNEL_READY)
+          throw Unreachable(status.error_message());
+        [[fallthrough]];
       case grpc::StatusCode::DEADLINE_EXCEEDED:
       case grpc::StatusCode::CANCELLED:
         throw Unreachable(

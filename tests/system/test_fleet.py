@@ -71,7 +71,7 @@ def same(sqlite, postgres):
 def oslo(fleet, cluster):
     """Has a run from its rack, and one from a station with every kind of record."""
     site = with_rack(fleet, "oslo")
-    site.submit(edited(PLAN, "temperature: 25 °C}", "temperature: 25 °C, sweep: {from: 1 mA, to: 50 mA, points: 8}}"))
+    site.submit(edited(PLAN, "temperature: 25 °C}", "temperature: 25 °C, forward_sweep: {from: 1 mA, to: 50 mA, points: 8}}"))
     values = [-0.0, 5e-324, 1 / 3, 1e300]
     site.ingest(1, declaration=DECLARED, monitors=[block("a", [math.sin(n) for n in range(9000)])],
                 readings=[reading(ODD, n, value) for n, value in enumerate(values)]
@@ -79,7 +79,7 @@ def oslo(fleet, cluster):
                 sweeps=[{"device": "a", "columns": [{"quantity": {"name": "C", "unit": "F"}, "values": [1, "NaN"]}]}])
     site.cli("note", "lot", ODD)
     site.wait_for_end("trial")
-    site.cli("stop")
+    site.cli("stop", "--now")
     site.stop()  # Which folds the journal.
     site.restart()
     site.ingest(2, monitors=[block("a", [1, math.nan, 3], 9000), block("hot", [85], of="cells")])
@@ -152,7 +152,7 @@ def test_lists_and_watches_span_sites_and_hubs(fleet, cluster):
     for site in sites:
         for number, run in enumerate(("lot", "x:y")):
             site.ingest(1, run=run, station=f"bench-{number}", monitors=[block("a", [1])])
-        site.cli("stop")
+        site.cli("stop", "--now")
     await_copy(cluster, *sites)
     one, other = fleet.hub(), fleet.hub(folder="other")
     for method, field, key, count in (("RunService.ListRuns", "runs", "id", 6),
