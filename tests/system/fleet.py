@@ -79,10 +79,22 @@ class Cluster:
         [[value]] = self.sql(query)
         return value
 
+    def _processes(self):
+        """The fields of /proc/PID/stat after the name, by PID: of the server's children, and last its own."""
+        found = {}
+        for stat in Path("/proc").glob("[0-9]*/stat"):
+            with suppress(OSError):
+                found[int(stat.parent.name)] = stat.read_text().rpartition(")")[2].split()
+        own = self._process.pid
+        return {**{pid: fields for pid, fields in found.items() if int(fields[1]) == own}, own: found[own]}
+
+    def cpu_seconds(self):
+        return sum(int(ticks) for fields in self._processes().values() for ticks in fields[11:15]) / os.sysconf(
+            "SC_CLK_TCK")
+
     def _signal_all(self, number):
         self._process.send_signal(signal.SIGSTOP)  # So that it starts no more.
-        children = subprocess.run(["pgrep", "-P", str(self._process.pid)], capture_output=True, text=True).stdout
-        for pid in [*map(int, children.split()), self._process.pid]:
+        for pid in self._processes():
             with suppress(ProcessLookupError):
                 os.kill(pid, number)
 

@@ -40,12 +40,14 @@ class Station:
         self.monitors += [(s, "power", minute + n, value) for s in values for n, value in enumerate(values[s])]
 
 
+def typed(text, kind):
+    parse = {"text": str, "bigint": int, "double precision": float, "boolean": lambda flag: int(flag == "t"),
+             "bytea": lambda digits: bytes.fromhex(digits[2:])}[kind]
+    return None if text is None else parse(text)
+
+
 def assert_tables_equal(cluster, site):
     """Every row of every table that the fleet has, bit for bit."""
-    def typed(value, kind):
-        return None if value is None else {
-            "text": str, "bigint": int, "boolean": lambda flag: int(flag == "t"), "bytea": lambda x: bytes.fromhex(x[2:]),
-            "double precision": float}[kind](value)
     tables = {}
     for table, column, kind in cluster.sql(
             "SELECT relname, attname, atttypid::regtype FROM pg_class c JOIN pg_attribute ON attrelid = c.oid "
@@ -123,10 +125,8 @@ def test_the_fleet_holds_what_the_sites_hold_after_a_failover_to_a_lagging_stand
         model = ["--path", "exponential", "--threshold", "70%", "--dist", "lognormal", "--stress", "temp",
                  "--use", "temp_c=25"]
         pooled = hubs[1].json("lifetime", *(f"{name}:lot" for name in TEMPERATURES), *model)["life"]
-        exports = [site.cli("export", "lot", "--format", "csv").stdout.replace("led-", f"{site.name}-").splitlines()
-                   for site in sites]
         merged = tmp_path / "merged.csv"
-        merged.write_text("\n".join([exports[0][0], *(line for lines in exports for line in lines[1:])]))
+        merged.write_text("".join(site.cli("export", "lot", "--format", "csv").stdout for site in sites))
         from_files = agelab_json("fit", "degradation", merged, *model)["life"]
         for key in ("loglik", "params", "se", "median_hours", "median_profile95"):
             assert pooled[key] == pytest.approx(from_files[key], rel=1e-9), key

@@ -71,7 +71,7 @@ def same(sqlite, postgres):
 def oslo(fleet, cluster):
     """Has a run from its rack, and one from a station with every kind of record."""
     site = with_rack(fleet, "oslo")
-    site.submit(edited(PLAN, "temperature: 25 °C}", "temperature: 25 °C, forward_sweep: {from: 1 mA, to: 50 mA, points: 8}}"))
+    site.submit(edited(PLAN, "readout: {", "readout: {forward_sweep: {from: 1 mA, to: 50 mA, points: 8}, "))
     values = [-0.0, 5e-324, 1 / 3, 1e300]
     site.ingest(1, declaration=DECLARED, monitors=[block("a", [math.sin(n) for n in range(9000)])],
                 readings=[reading(ODD, n, value) for n, value in enumerate(values)]
@@ -91,7 +91,7 @@ def test_a_hub_answers_as_the_site_does_and_the_views_agree(fleet, cluster, oslo
     hub = fleet.hub()
     hours = {"min_hours": 1, "max_hours": 120}
     times = {"start_time": "2027-01-15T08:00:00Z", "end_time": "2027-01-19T00:00:00Z"}
-    for run, device in (("trial", "hot-01"), ("lot", "a")):
+    for run, device in (("trial", "hot-1"), ("lot", "a")):
         filters = [{}, hours, times, {"cells": ["hot"], "devices": [device]}]
         for method, key, requests in (
                 ("RunService.GetRun", "name", [{}]),
@@ -242,10 +242,10 @@ def test_a_backlog_is_sent_in_parts_which_hubs_see_only_when_it_is_whole(fleet, 
     site, hub = fleet.site("oslo"), fleet.hub()
     site.ingest(1, declaration=DECLARED, readings=[reading("a", 0, 1)])
     await_copy(cluster, site)
-    # Only the last part changes the runs, so it alone waits for this.
+    # Only the last part has the new device, so it alone waits for this.
     with subprocess.Popen([POSTGRES_BIN / "psql", "-XqtA", cluster.url], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                           text=True) as holder:
-        print("BEGIN; LOCK agelab_store.runs IN SHARE MODE; SELECT 1;", file=holder.stdin, flush=True)
+        print("BEGIN; LOCK agelab_store.devices IN SHARE MODE; SELECT 1;", file=holder.stdin, flush=True)
         assert holder.stdout.readline() == "1\n"
         site.ingest(2, sweeps=[{"device": "new", "stress_hours": n, "points": [{"current_a": n}]} for n in range(2500)])
         until(lambda: cluster.value("SELECT count(*) FROM agelab_store.sweeps") == "2000")
