@@ -77,3 +77,5 @@ agelab_library(agelab_fits
   fits/sweeps.cpp
   fits/wording.cpp)
 target_link_libraries(agelab_fits PUBLIC agelab_analysis agelab_files)
+
+add_subdirectory(access)

@@ -26,15 +26,19 @@ agelab_library(agelab_engine
   engine/shell/simulator_link.cpp)
 target_link_libraries(agelab_engine PUBLIC agelab_engine_core agelab_storage spdlog::spdlog)
 
+add_subdirectory(access)
+
 agelab_library(agelab_web
   web/address.cpp
   web/bridge.cpp
   web/http.cpp
   web/http_server.cpp
+  web/listener.cpp
   web/protocols.cpp
-  web/site.cpp)
-target_link_libraries(agelab_web PRIVATE
-  agelab_grpc agelab_rack boost_headers nlohmann_json::nlohmann_json spdlog::spdlog)
+  web/site.cpp
+  web/wire.cpp)
+target_link_libraries(agelab_web PUBLIC agelab_access PRIVATE
+  agelab_rack boost_headers nlohmann_json::nlohmann_json spdlog::spdlog)
 
 add_subdirectory(fleet)
 add_subdirectory(ops)
@@ -56,7 +60,9 @@ agelab_program(agelabd
   api/seats.cpp
   api/server.cpp
   api/store_service.cpp
+  exposure.cpp
   main.cpp
+  ports.cpp
   web/webhook.cpp)
 target_link_libraries(agelabd PRIVATE
   agelab_engine agelab_fits agelab_fleet agelab_grpc agelab_ops agelab_options agelab_web CURL::libcurl

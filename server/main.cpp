@@ -7,17 +7,16 @@
 #include <spdlog/spdlog.h>
 
 #include "instruments/rack/commissioning.h"
+#include "server/access/gate.h"
 #include "server/api/call.h"
 #include "server/api/forwarded.h"
-#include "server/api/server.h"
 #include "server/engine/shell/engine.h"
 #include "server/fleet/hub.h"
 #include "server/fleet/site_host.h"
 #include "server/ops/lab_metrics.h"
 #include "server/ops/log.h"
 #include "server/options.h"
-#include "server/web/http_server.h"
-#include "server/web/site.h"
+#include "server/ports.h"
 #include "server/web/webhook.h"
 #include "storage/keeping.h"
 #include "storage/rows.h"
@@ -25,45 +24,15 @@
 namespace agelab {
 namespace {
 
-std::filesystem::path DashboardDirectory() {
-  return std::filesystem::canonical("/proc/self/exe").parent_path().parent_path() /
-         "share/agelab/dashboard";
-}
-
-// Unless told otherwise, it goes by gRPC's port, so that each daemon of a machine has an address
-// that lasts; and a port that nobody asked for is no reason to leave a rack without its daemon.
-std::unique_ptr<web::HttpServer> ServeHttp(const std::string& wanted, web::Address address,
-                                           const web::Site& site) {
-  constexpr int kAboveGrpc = 1000;
-  if (wanted == "off") return nullptr;
-  if (!wanted.empty()) {
-    return std::make_unique<web::HttpServer>(web::ParseLoopbackAddress(wanted), site);
-  }
-  try {
-    if (address.port != 0 && address.port + kAboveGrpc <= UINT16_MAX) {
-      address.port += kAboveGrpc;
-      return std::make_unique<web::HttpServer>(address, site);
-    }
-  } catch (const web::CannotListen& error) {
-    spdlog::warn("{}; taking a free one", error.what());
-  }
-  return std::make_unique<web::HttpServer>(web::Address{address.host, 0}, site);
-}
-
-void Announce(const api::Server& server, const web::HttpServer* http) {
-  spdlog::info("gRPC on {}", server.address().ToString());
-  // For whoever started us: all that goes to standard output.
-  std::string ready = fmt::format("listening on {}\n", server.address().ToString());
-  if (http != nullptr) {
-    spdlog::info("HTTP on {}", http->address().ToString());
-    ready += fmt::format("dashboard at http://{}/\n", http->address().ToString());
-  }
-  ops::Log::Flush();
-  std::cout << ready << std::flush;
-}
+// A hub has nowhere to keep one.
+class NoAuditLog final : public access::AuditLog {
+ public:
+  void Append(const std::vector<v1::AuditEntry>& /*entries*/) override {}
+  std::vector<v1::AuditEntry> After(std::int64_t /*id*/, int /*most*/) override { return {}; }
+};
 
 void ServeHub(const Options& options) {
-  const web::Address address = web::ParseLoopbackAddress(options.listen);
+  const Exposure exposure(options);
   instruments::EventLoop loop;
   storage::Fleet database(options.hub);
   loop.OnStopSignal([&] {
@@ -74,17 +43,18 @@ void ServeHub(const Options& options) {
   ops::Heartbeat heartbeat(loop, metrics);
   fleet::Hub hub(database);
   api::Backend backend{hub};
-  const api::Server server(address, api::MakeServices(backend), [&] { backend.stopping = true; });
-  const std::unique_ptr<web::HttpServer> http = ServeHttp(
-      options.http, address,
-      {server.Channel(), DashboardDirectory(), loop, [&] { return database.reachable(); }});
+  NoAuditLog audit;
+  access::Gate gate(exposure.tokens.get(), audit);
+  const Ports ports(exposure, gate,
+                    {api::MakeServices(backend), [&] { backend.stopping = true; }, loop,
+                     [&] { return database.reachable(); }, metrics});
   spdlog::info("agelabd {} as a hub", AGELAB_VERSION);
-  Announce(server, http.get());
+  ports.Announce();
   loop.Run();
 }
 
 void ServeLab(const Options& options) {
-  const web::Address address = web::ParseLoopbackAddress(options.listen);
+  const Exposure exposure(options);
   instruments::Rack rack;
   if (!options.rack.empty()) rack = instruments::LoadRack(options.rack);
   const auto claim = ClaimRackFile(options.rack, instruments::RackUser::kDaemon);
@@ -119,14 +89,15 @@ void ServeLab(const Options& options) {
   }
   fleet::SiteHost host(store, engine, mirror ? &*mirror : nullptr);
   api::Backend backend{host};
-  const api::Server server(address, api::MakeServices(backend), [&] { backend.stopping = true; });
-  const std::unique_ptr<web::HttpServer> http = ServeHttp(
-      options.http, address,
-      {server.Channel(), DashboardDirectory(), loop, [&] { return engine.recorder().healthy(); }});
+  access::StoredAuditLog audit(store);
+  access::Gate gate(exposure.tokens.get(), audit);
+  const Ports ports(exposure, gate,
+                    {api::MakeServices(backend), [&] { backend.stopping = true; }, loop,
+                     [&] { return engine.recorder().healthy(); }, metrics});
   spdlog::info("agelabd {} with {}, data in {}", AGELAB_VERSION, role, options.data);
-  Announce(server, http.get());
+  ports.Announce();
   const std::jthread mirroring =
-      mirror ? mirror->Start(std::bind_front(api::CallForHub, server.Channel())) : std::jthread();
+      mirror ? mirror->Start(std::bind_front(api::CallForHub, ports.Channel())) : std::jthread();
   engine.Run();
 }
 

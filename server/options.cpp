@@ -19,6 +19,10 @@ void AddOptions(CLI::App& app, Options& options) {
   app.add_option("--http", options.http,
                  "HOST:PORT for the dashboard, the API over HTTP, /healthz and /metrics, or off. "
                  "By default, the port of --listen plus 1000");
+  app.add_option("--access", options.access,
+                 "What `agelab access init` made. Both ports then speak TLS, need a token, and may "
+                 "be off loopback")
+      ->type_name("DIR");
   app.add_option("--webhook", options.webhook, "A URL to post alarms to")
       ->envname("AGELAB_WEBHOOK");
   app.add_flag("--trace", options.trace, "Start with the wire trace on; see `agelab rack trace`");

@@ -12,6 +12,7 @@ struct Options {
   std::string rack;
   std::string listen = "127.0.0.1:7450";
   std::string http;
+  std::string access;
   std::string webhook;
   std::string log_level = "info";
   bool trace = false;

@@ -8,6 +8,7 @@ agelab_library(agelab_codec
 target_link_libraries(agelab_codec PRIVATE PkgConfig::xxhash)
 
 agelab_library(agelab_storage
+  audit.cpp
   intake.cpp
   intake_declaration.cpp
   intake_measured.cpp
@@ -32,7 +33,7 @@ agelab_library(agelab_storage
   transaction.cpp
   verdicts.cpp)
 target_link_libraries(agelab_storage
-  PUBLIC agelab_codec agelab_files Threads::Threads PRIVATE SQLite::SQLite3)
+  PUBLIC agelab_codec agelab_files Threads::Threads PRIVATE agelab_credentials SQLite::SQLite3)
 
 pkg_check_modules(libpq REQUIRED IMPORTED_TARGET GLOBAL libpq)
 agelab_library(agelab_fleet_storage

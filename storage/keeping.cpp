@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "storage/audit.h"
 #include "storage/monitors/tracks.h"
 #include "storage/schema.h"
 #include "storage/store.h"
@@ -36,6 +37,7 @@ class Inspection {
         Report("set aside: " + rows.Text());
     });
     Try([&] { CheckRuns(); });
+    Try([&] { CheckAudit(database_, [&](const std::string& problem) { Report(problem); }); });
   }
 
  private:

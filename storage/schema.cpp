@@ -306,6 +306,25 @@ CREATE TABLE alarms (
   alarm_json TEXT NOT NULL
 ) STRICT;
 
+-- docs/access.md says how `hash` follows from the row, and from the hash of the one before.
+CREATE TABLE audit (
+  id INTEGER PRIMARY KEY,
+  time INTEGER NOT NULL,
+  caller TEXT NOT NULL,
+  role TEXT NOT NULL,
+  peer TEXT NOT NULL,
+  method TEXT NOT NULL,
+  request TEXT NOT NULL,
+  outcome TEXT NOT NULL,
+  reason TEXT NOT NULL,
+  hash TEXT NOT NULL
+) STRICT;
+
+CREATE VIEW v_audit AS
+  SELECT id AS entry, strftime('%Y-%m-%dT%H:%M:%fZ', time / 1e6, 'unixepoch') AS time, caller, role,
+         peer, method, request, outcome, reason, hash
+  FROM audit;
+
 CREATE VIEW v_runs AS
   SELECT name AS run, origin, state, simulated,
          strftime('%Y-%m-%dT%H:%M:%SZ', create_time / 1e6, 'unixepoch') AS created,
@@ -372,7 +391,7 @@ constexpr std::array kMigrations = {kVersion1};
 // Not a defence against someone with the file, but against a slip in its sqlite3 shell.
 void MakeAppendOnly(Database& database) {
   for (const std::string_view table : {"readings", "sweeps", "sweep_points", "sweep_values",
-                                       "chunks", "arrivals", "failures", "events"}) {
+                                       "chunks", "arrivals", "failures", "events", "audit"}) {
     for (const char* action : {"UPDATE", "DELETE"}) {
       database.Script(
           fmt::format("CREATE TRIGGER IF NOT EXISTS {0}_no_{1} BEFORE {1} ON {0} {2} "

@@ -1,13 +1,15 @@
 add_subdirectory(tables)
 
-find_package(OpenSSL REQUIRED)
-
 agelab_program(agelab
+  access_command_line.cpp
+  access_commands.cpp
   alarm_commands.cpp
   analysis_command_line.cpp
+  audit_command.cpp
   calc_command.cpp
   child.cpp
   command_line.cpp
+  connection.cpp
   daemon.cpp
   demo.cpp
   demo_truth.cpp
@@ -46,5 +48,5 @@ agelab_program(agelab
   watch.cpp
   workbench.cpp)
 target_link_libraries(agelab PRIVATE
-  agelab_fits agelab_grpc agelab_manual agelab_physics agelab_rack agelab_tables
+  agelab_credentials agelab_fits agelab_grpc agelab_manual agelab_physics agelab_rack agelab_tables
   CLI11::CLI11 nlohmann_json::nlohmann_json OpenSSL::Crypto)

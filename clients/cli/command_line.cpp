@@ -14,9 +14,7 @@ class CommandLine : CommandTree {
     app_.fallthrough();
     app_.set_version_flag("--version", AGELAB_VERSION);
     manual::AddGenerateOption(app_);
-    app_.add_option("--server", given_.server, "HOST:PORT of agelabd")
-        ->envname("AGELAB_SERVER")
-        ->capture_default_str();
+    AddServerOptions();
     app_.add_flag("--json", given_.json, "Print one JSON object, for programs");
     app_.footer("Start with `agelab demo`. Each command's --help has an example.");
     AddStarting();
@@ -26,6 +24,7 @@ class CommandLine : CommandTree {
     AddAnalysing();
     AddFiles();
     AddKeeping();
+    AddAccess();
     AddCommissioning();
   }
 

@@ -44,6 +44,10 @@ class CommandTree {
     return command.add_option(name, values, description)->delimiter(',')->allow_extra_args(false);
   }
 
+  // In access_command_line.cpp.
+  void AddServerOptions();
+  void AddAccess();
+
   // In files_command_line.cpp.
   void AddFiles();
   void AddTable(CLI::App& command, const char* description);

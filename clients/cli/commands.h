@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "clients/cli/access_options.h"
 #include "clients/cli/analysis_options.h"
 #include "clients/cli/file_options.h"
 
@@ -32,7 +33,7 @@ struct WireOptions {
 
 // Each command reads those that its help lists.
 struct Arguments {
-  std::string server = "127.0.0.1:7450";
+  ServerOptions server;
   bool json = false;
 
   std::string file;
@@ -65,6 +66,7 @@ struct Arguments {
   SweepOptions sweeps;
   CalcOptions calc;
   WireOptions wire;
+  AccessOptions access;
 };
 
 void Demo(const Arguments& arguments);
@@ -115,5 +117,14 @@ void Stations(const Arguments& arguments);
 void Backup(const Arguments& arguments);
 void Restore(const Arguments& arguments);
 void Verify(const Arguments& arguments);
+
+void InitAccess(const Arguments& arguments);
+void RenewAccess(const Arguments& arguments);
+void ResetAccess(const Arguments& arguments);
+void CreateToken(const Arguments& arguments);
+void ListTokens(const Arguments& arguments);
+void RevokeToken(const Arguments& arguments);
+void ShowCaller(const Arguments& arguments);
+void Audit(const Arguments& arguments);
 
 }  // namespace agelab::cli

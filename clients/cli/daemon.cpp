@@ -6,6 +6,7 @@
 #include <grpc/support/log.h>
 #include <grpcpp/create_channel.h>
 
+#include "agelab/v1/access_service.grpc.pb.h"
 #include "agelab/v1/analysis_service.grpc.pb.h"
 #include "agelab/v1/fleet_service.grpc.pb.h"
 #include "agelab/v1/ingest_service.grpc.pb.h"
@@ -15,12 +16,14 @@
 #include "agelab/v1/safety_service.grpc.pb.h"
 #include "agelab/v1/store_service.grpc.pb.h"
 #include "clients/cli/commands.h"
+#include "clients/cli/connection.h"
 #include "proto/files/names.h"
 
 namespace agelab::cli {
 namespace {
 
 using namespace std::chrono_literals;
+using AccessStub = v1::AccessService::Stub;
 using RunStub = v1::RunService::Stub;
 using ReadingStub = v1::ReadingService::Stub;
 using SafetyStub = v1::SafetyService::Stub;
@@ -36,14 +39,28 @@ class NotFound : public std::runtime_error {
 }  // namespace
 
 struct Daemon::Channel {
-  explicit Channel(std::string given) : address(std::move(given)) {
+  explicit Channel(ServerOptions given) : server(std::move(given)) {
     gpr_set_log_function([](gpr_log_func_args*) {});
     grpc::ChannelArguments arguments;
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
     arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, 5000);  // Which is the connect timeout.
     arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 5000);
     arguments.SetMaxReceiveMessageSize(256 << 20);
-    channel = grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
+    channel = grpc::CreateCustomChannel(server.address, CredentialsFor(server), arguments);
+  }
+
+  [[nodiscard]] std::string WhyUnreachable(const grpc::Status& status) const {
+    const grpc_connectivity_state state = channel->GetState(false);
+    if (state == GRPC_CHANNEL_READY && status.error_code() == grpc::StatusCode::UNAVAILABLE) {
+      return status.error_message();  // The daemon's own, of its disk or of its fleet.
+    }
+    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE) {
+      if (const auto problem = TlsProblem(server)) return *problem;
+    }
+    return fmt::format(
+        "no answer from agelabd at {}; check that it is running, and that --server or "
+        "AGELAB_SERVER has its --listen address",
+        server.address);
   }
 
   void Check(const grpc::Status& status) const {
@@ -51,18 +68,15 @@ struct Daemon::Channel {
       case grpc::StatusCode::OK:
         return;
       case grpc::StatusCode::UNAVAILABLE:
-        // The daemon itself says so, of its disk or of its fleet.
-        if (channel->GetState(false) == GRPC_CHANNEL_READY)
-          throw Unreachable(status.error_message());
-        [[fallthrough]];
       case grpc::StatusCode::DEADLINE_EXCEEDED:
       case grpc::StatusCode::CANCELLED:
-        throw Unreachable(
-            fmt::format("no answer from agelabd at {}; check that it is running, and "
-                        "that --server or AGELAB_SERVER has its --listen address",
-                        address));
+        throw Unreachable(WhyUnreachable(status));
+      case grpc::StatusCode::UNAUTHENTICATED:
+        throw std::runtime_error(status.error_message() +
+                                 "; give a valid one with --token or AGELAB_TOKEN");
       case grpc::StatusCode::UNIMPLEMENTED:
-        throw std::runtime_error("what answers at " + address + " is not agelabd, or is too old");
+        throw std::runtime_error("what answers at " + server.address +
+                                 " is not agelabd, or is too old");
       case grpc::StatusCode::NOT_FOUND:
         throw NotFound(status.error_message());
       default:
@@ -119,7 +133,7 @@ struct Daemon::Channel {
     });
   }
 
-  std::string address;
+  ServerOptions server;
   std::shared_ptr<grpc::Channel> channel;
 };
 
@@ -140,7 +154,7 @@ std::string RunId(const std::string& run) {
   return id;
 }
 
-Daemon::Daemon(const std::string& address) : channel_(std::make_unique<Channel>(address)) {}
+Daemon::Daemon(const ServerOptions& server) : channel_(std::make_unique<Channel>(server)) {}
 
 Daemon::~Daemon() = default;
 
@@ -214,6 +228,23 @@ v1::ListSitesResponse Daemon::Call(const v1::ListSitesRequest& request) {
 
 v1::Verification Daemon::Call(const v1::VerifyRequest& request) {
   return channel_->Call(&v1::StoreService::Stub::Verify, request);
+}
+
+v1::Caller Daemon::Call(const v1::GetCallerRequest& request) {
+  return channel_->Call(&AccessStub::GetCaller, request);
+}
+v1::CreateTokenResponse Daemon::Call(const v1::CreateTokenRequest& request) {
+  return channel_->Call(&AccessStub::CreateToken, request);
+}
+v1::Token Daemon::Call(const v1::RevokeTokenRequest& request) {
+  return channel_->Call(&AccessStub::RevokeToken, request);
+}
+v1::ListAuditEntriesResponse Daemon::Call(const v1::ListAuditEntriesRequest& request) {
+  return channel_->Call(&AccessStub::ListAuditEntries, request);
+}
+
+v1::ListTokensResponse Daemon::AllTokens() {
+  return channel_->All(&AccessStub::ListTokens, v1::ListTokensRequest());
 }
 
 v1::ListStationsResponse Daemon::AllStations() {

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "agelab/v1/access_service.pb.h"
 #include "agelab/v1/analysis_service.pb.h"
 #include "agelab/v1/fleet_service.pb.h"
 #include "agelab/v1/ingest_service.pb.h"
@@ -15,6 +16,7 @@
 #include "agelab/v1/run_service.pb.h"
 #include "agelab/v1/safety_service.pb.h"
 #include "agelab/v1/store_service.pb.h"
+#include "clients/cli/access_options.h"
 
 namespace agelab::cli {
 
@@ -27,7 +29,7 @@ class Unreachable : public std::runtime_error {
 // message, or Unreachable. Runs are named by id.
 class Daemon {
  public:
-  explicit Daemon(const std::string& address);
+  explicit Daemon(const ServerOptions& server);
   ~Daemon();
 
   v1::CheckPlanResponse Call(const v1::CheckPlanRequest& request);
@@ -52,9 +54,14 @@ class Daemon {
   v1::GetSeriesResponse Call(const v1::GetSeriesRequest& request);
   v1::ListSitesResponse Call(const v1::ListSitesRequest& request);
   v1::Verification Call(const v1::VerifyRequest& request);
+  v1::Caller Call(const v1::GetCallerRequest& request);
+  v1::CreateTokenResponse Call(const v1::CreateTokenRequest& request);
+  v1::Token Call(const v1::RevokeTokenRequest& request);
+  v1::ListAuditEntriesResponse Call(const v1::ListAuditEntriesRequest& request);
 
   v1::ListRunsResponse AllRuns();
   v1::ListStationsResponse AllStations();
+  v1::ListTokensResponse AllTokens();
   v1::ListAlarmsResponse AllAlarms(bool also_ended);
   v1::ListEventsResponse AllEvents(const std::string& run);
   v1::ListReadingsResponse AllReadings(const std::string& run, const v1::Filter& filter = {});

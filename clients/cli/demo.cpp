@@ -131,7 +131,7 @@ struct Outcome {
 Outcome RunStudy(const Arguments& arguments, const fs::path& study,
                  const ScratchDirectory& scratch) {
   DemoLab lab(arguments, study, scratch, arguments.http.empty() ? "127.0.0.1:0" : arguments.http);
-  Daemon daemon(lab.GrpcAddress());
+  Daemon daemon(ServerOptions{lab.GrpcAddress()});
   Outcome outcome;
   if (arguments.http != "off") {
     outcome.dashboard = lab.Url();
@@ -214,8 +214,9 @@ void KeepDashboardUp(const Arguments& arguments, const fs::path& study,
   DemoLab lab(arguments, study, scratch, std::string(files::Split(url, '/').at(2)));
   fmt::print(stderr,
              "\nThe dashboard stays at {} until Ctrl-C. Meanwhile, try:\n"
-             "  {} --server {} report {}\n",
-             url, (ProgramDirectory() / "agelab").string(), lab.GrpcAddress(), outcome.run.id());
+             "  {} --server {}{} report {}\n",
+             url, (ProgramDirectory() / "agelab").string(), lab.GrpcAddress(),
+             arguments.server.tls() ? " --ca '' --token ''" : "", outcome.run.id());
   lab.AwaitSignal();
 }
 

@@ -1,73 +1,96 @@
 #include "server/api/server.h"
 
-#include <vector>
-
 #include <absl/synchronization/mutex.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
-#include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 #include <spdlog/spdlog.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
-#include "server/api/call.h"
+#include "server/access/access_service.h"
+#include "server/web/listener.h"
 
 namespace agelab::api {
 namespace {
 
-constexpr int kMaxRequestBytes = 16 << 20;
+using ServiceList = std::vector<std::unique_ptr<grpc::Service>>;
 
-}  // namespace
-
-struct Server::State {
-  std::function<void()> on_stopping;
-  std::vector<std::unique_ptr<grpc::Service>> services;
-  std::unique_ptr<grpc::Server> server;
-};
-
-Server::Server(const web::Address& address, std::vector<std::unique_ptr<grpc::Service>> services,
-               std::function<void()> on_stopping)
-    : address_(address), state_(new State{std::move(on_stopping), std::move(services)}) {
+// It has no port.
+std::unique_ptr<grpc::Server> StartServices(const ServiceList& services) {
   // Debian's Abseil is built to search for deadlocks at every lock, in every call of gRPC's.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   gpr_set_log_function([](gpr_log_func_args* entry) { spdlog::debug("gRPC: {}", entry->message); });
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
-  // By default gRPC would share the port with another daemon, each getting half the calls.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-  // A station finds a dead link by pinging, and so does the daemon, to free the station's seat.
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5000);
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 60'000);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
-  builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(), &address_.port);
-  for (const auto& service : state_->services) builder.RegisterService(service.get());
-  state_->server = builder.BuildAndStart();
-  if (!state_->server || address_.port == 0) {
-    throw std::runtime_error("cannot listen on " + address.ToString() +
-                             "; another program may have that port, so choose one with --listen");
+  builder.SetMaxReceiveMessageSize(access::kMaxRequestBytes);
+  for (const auto& service : services) builder.RegisterService(service.get());
+  std::unique_ptr<grpc::Server> server = builder.BuildAndStart();
+  if (!server) throw std::runtime_error("gRPC did not start");
+  for (const std::string& name : access::ServiceNames()) {
+    server->GetHealthCheckService()->SetServingStatus(name, true);
   }
-  for (const char* name : {"RunService", "ReadingService", "AnalysisService", "RackService",
-                           "SafetyService", "IngestService", "StoreService", "FleetService"}) {
-    state_->server->GetHealthCheckService()->SetServingStatus(std::string("agelab.v1.") + name,
-                                                              true);
-  }
+  return server;
 }
 
-std::shared_ptr<grpc::Channel> Server::Channel() const {
+std::shared_ptr<grpc::Channel> ChannelTo(grpc::Server& server) {
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
-  return state_->server->InProcessChannel(arguments);
+  return server.InProcessChannel(arguments);
+}
+
+// At most half of the descriptors, of which it first asks for all that it may have.
+std::size_t RoomForConnections() {
+  constexpr rlim_t kMostConnections = 2048;
+  rlimit descriptors{};
+  getrlimit(RLIMIT_NOFILE, &descriptors);
+  descriptors.rlim_cur = descriptors.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &descriptors);
+  return std::min(kMostConnections, descriptors.rlim_max / 2);
+}
+
+}  // namespace
+
+struct Server::State {
+  State(Settings settings, access::Gate& gate, ServiceList all)
+      : on_stopping(std::move(settings.on_stopping)),
+        services(std::move(all)),
+        server(StartServices(services)),
+        door(gate, settings.identity, ChannelTo(*server), std::move(settings.on_call_end)),
+        census(RoomForConnections(), settings.identity != nullptr),
+        listener(settings.address, "--listen", std::bind_front(&State::Admit, this)) {}
+
+  void Admit(int socket, const std::string& peer) {
+    if (census.Admit(socket, peer)) {
+      close(socket);
+    } else {
+      door.Serve(socket);
+    }
+  }
+
+  const std::function<void()> on_stopping;
+  const ServiceList services;
+  const std::unique_ptr<grpc::Server> server;
+  access::Door door;
+  web::Census census;
+  const web::Listener listener;
+};
+
+Server::Server(Settings settings, access::Gate& gate, ServiceList services) {
+  services.push_back(access::MakeAccessService(gate));
+  state_ = std::make_unique<State>(std::move(settings), gate, std::move(services));
 }
 
 Server::~Server() {
   state_->on_stopping();
   state_->server->GetHealthCheckService()->Shutdown();
-  state_->server->Shutdown(std::chrono::system_clock::now() + std::chrono::milliseconds(500));
 }
+
+const web::Address& Server::address() const { return state_->listener.address(); }
+
+std::shared_ptr<grpc::Channel> Server::Channel() const { return state_->door.Channel(); }
 
 }  // namespace agelab::api

@@ -10,8 +10,7 @@
 namespace agelab::web {
 
 std::string Address::ToString() const {
-  return host.find(':') == std::string::npos ? fmt::format("{}:{}", host, port)
-                                             : fmt::format("[{}]:{}", host, port);
+  return IsIpv6() ? fmt::format("[{}]:{}", host, port) : fmt::format("{}:{}", host, port);
 }
 
 std::optional<std::string> LoopbackHost(const std::string& host) {
@@ -22,7 +21,7 @@ std::optional<std::string> LoopbackHost(const std::string& host) {
   return std::nullopt;
 }
 
-Address ParseLoopbackAddress(const std::string& text) {
+Address ParseAddress(const std::string& text, bool guarded) {
   const std::size_t colon = text.rfind(':');
   const std::string_view digits = std::string_view(text).substr(colon + 1);
   std::uint16_t port = 0;
@@ -30,10 +29,18 @@ Address ParseLoopbackAddress(const std::string& text) {
   if (colon == std::string::npos || error != std::errc() || end != digits.end()) {
     throw std::invalid_argument(text + " is not HOST:PORT, such as 127.0.0.1:7450");
   }
-  if (const auto host = LoopbackHost(text.substr(0, colon))) return {*host, port};
-  throw std::invalid_argument(text +
-                              " is not on loopback; agelabd has no access control, so reach " +
-                              "it from other machines through an SSH tunnel");
+  const std::string host = text.substr(0, colon);
+  if (const auto loopback = LoopbackHost(host)) return {*loopback, port};
+  if (!guarded) {
+    throw std::invalid_argument(text +
+                                " is not on loopback, and so needs TLS and tokens: make them with "
+                                "`agelab access init DIR --name HOST`, and add --access DIR");
+  }
+  const bool ipv6 = host.starts_with('[') && host.ends_with(']');
+  Address address{ipv6 ? host.substr(1, host.size() - 2) : host, port};
+  in6_addr bytes{};
+  if (inet_pton(ipv6 ? AF_INET6 : AF_INET, address.host.c_str(), &bytes) == 1) return address;
+  throw std::invalid_argument(text + " needs an IP address; 0.0.0.0 or [::] stands for them all");
 }
 
 }  // namespace agelab::web

@@ -9,21 +9,13 @@
 #include <grpcpp/channel.h>
 #include <grpcpp/generic/generic_stub.h>
 
+#include "server/access/caller.h"
 #include "server/web/protocols.h"
 
 namespace agelab::web {
 namespace {
 
 namespace pb = google::protobuf;
-
-// Null when there is none.
-const pb::MethodDescriptor* MethodAt(const std::string& path) {
-  const std::size_t slash = path.rfind('/');
-  if (!path.starts_with('/')) return nullptr;
-  const pb::ServiceDescriptor* service =
-      pb::DescriptorPool::generated_pool()->FindServiceByName(path.substr(1, slash - 1));
-  return service == nullptr ? nullptr : service->FindMethodByName(path.substr(slash + 1));
-}
 
 bool IsUnary(const pb::MethodDescriptor& method) {
   return !method.client_streaming() && !method.server_streaming();
@@ -65,7 +57,11 @@ class Relay {
         std::optional<std::chrono::microseconds> timeout, Connection& client)
       : client_(client) {
     if (timeout) context_.set_deadline(std::chrono::system_clock::now() + *timeout);
-    for (const auto& [name, value] : MetadataOf(request)) context_.AddMetadata(name, value);
+    const access::Claim claim = ClaimOf(request);
+    access::CallAs(context_, claim.caller);
+    if (const std::string_view secret = access::SecretIn(claim.authorization); !secret.empty()) {
+      context_.AddMetadata("authorization", fmt::format("Bearer {}", secret));
+    }
     call_ = grpc::GenericStub(api).PrepareCall(&context_, request.path, &queue_);
     call_->StartCall(this);
     Await();
@@ -137,6 +133,7 @@ struct WebCall {
   const Request& request;
   const pb::MethodDescriptor& method;
   Dialect dialect;
+  std::optional<Ending> refusal;
 
   [[nodiscard]] std::vector<std::string> Messages() const {
     if (method.client_streaming() && method.server_streaming()) {
@@ -154,6 +151,7 @@ struct WebCall {
 
   Ending Make(const std::shared_ptr<grpc::Channel>& api, Connection& client,
               const std::function<void(std::string)>& deliver) const {
+    if (refusal) return *refusal;
     try {
       const std::vector<std::string> messages = Messages();
       Relay relay(api, request, TimeoutOf(request, dialect), client);
@@ -187,11 +185,27 @@ std::optional<Response> RefusalOf(const Request& request, const pb::MethodDescri
                                    method.name(), IsUnary(method) ? "" : "connect+")};
 }
 
+// The call would be refused all the same, but only after its body had been read and parsed.
+std::optional<Ending> RefusalOfStranger(const access::Gate& gate, const Request& request) {
+  try {
+    static_cast<void>(gate.Identify(ClaimOf(request)));
+    return std::nullopt;
+  } catch (const access::Refused& refused) {
+    return Ending{refused.code(), refused.what()};
+  }
+}
+
 }  // namespace
 
-void AnswerCall(const std::shared_ptr<grpc::Channel>& api, const Request& request,
-                Connection& connection) {
-  const pb::MethodDescriptor* method = MethodAt(request.path);
+access::Claim ClaimOf(const Request& request) {
+  access::Claim claim{std::string(request.Header("authorization"))};
+  claim.caller.set_peer(request.peer);
+  return claim;
+}
+
+void AnswerCall(const std::shared_ptr<grpc::Channel>& api, const access::Gate& gate,
+                Request& request, Connection& connection) {
+  const pb::MethodDescriptor* method = access::MethodAt(request.path);
   if (method == nullptr) {
     Response response = ErrorResponse({grpc::UNIMPLEMENTED, "there is no method " + request.path});
     response.status = 404;
@@ -203,7 +217,9 @@ void AnswerCall(const std::shared_ptr<grpc::Channel>& api, const Request& reques
     connection.Send(*refusal);
     return;
   }
-  const WebCall call{request, *method, dialect.value_or(Dialect())};
+  const WebCall call{request, *method, dialect.value_or(Dialect()),
+                     RefusalOfStranger(gate, request)};
+  if (!call.refusal && !connection.ReadBody(request)) return;
   Response whole{.content_type = std::string(call.dialect.content_type)};
   if (call.dialect.framing == Framing::kConnectUnary) {
     const Ending ending =

@@ -1,21 +1,16 @@
 #include "server/web/http.h"
 
-#include <array>
-#include <cerrno>
 #include <utility>
 
 #include <absl/strings/ascii.h>
 #include <boost/beast/http/parser.hpp>
 #include <boost/beast/http/string_body.hpp>
 #include <fmt/core.h>
-#include <poll.h>
-#include <sys/socket.h>
 
 namespace agelab::web {
 namespace {
 
 namespace http = boost::beast::http;
-using std::chrono::steady_clock;
 
 // No other site may frame, embed or script what is served, and it loads nothing from elsewhere.
 constexpr std::string_view kProtections =
@@ -27,13 +22,12 @@ constexpr std::string_view kProtections =
     "referrer-policy: same-origin\r\n"
     "cache-control: no-cache\r\n";
 
-Request RequestOf(http::request<http::string_body> parsed) {
+Request RequestOf(const http::request<http::string_body>& parsed) {
   const std::string target(parsed.target());
   const std::size_t mark = target.find('?');
   Request request{.method = std::string(parsed.method_string()),
                   .path = target.substr(0, mark),
-                  .query = mark == std::string::npos ? "" : target.substr(mark + 1),
-                  .body = std::move(parsed.body())};
+                  .query = mark == std::string::npos ? "" : target.substr(mark + 1)};
   for (const auto& field : parsed) {
     std::string& value = request.headers[absl::AsciiStrToLower(std::string(field.name_string()))];
     value += (value.empty() ? "" : ", ") + std::string(field.value());
@@ -43,59 +37,47 @@ Request RequestOf(http::request<http::string_body> parsed) {
 
 }  // namespace
 
-Connection::Connection(int socket) : socket_(socket) {}
+struct Connection::Parser {
+  http::request_parser<http::string_body> request;
+  Wire::Deadline deadline = std::chrono::steady_clock::now() + kPatience;
+};
 
-// Closing with bytes unread would reset the connection, and the client could lose its answer.
-Connection::~Connection() {
-  shutdown(socket_, SHUT_WR);
-  const Deadline deadline = steady_clock::now() + std::chrono::seconds(2);
-  while (Receive(deadline)) received_.clear();
-}
+Connection::Connection(Wire& wire) : wire_(wire) {}
 
-bool Connection::Await(short event, Deadline deadline) {
-  while (!gone_) {
-    const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - steady_clock::now());
-    pollfd watched{socket_, event};
-    const int ready = left.count() > 0 ? poll(&watched, 1, static_cast<int>(left.count())) : 0;
-    if (ready > 0) return true;
-    gone_ = ready == 0 || errno != EINTR;
-  }
-  return false;
-}
-
-bool Connection::Receive(Deadline deadline) {
-  if (!Await(POLLIN, deadline)) return false;
-  std::array<char, 1 << 16> bytes;
-  const ssize_t count = recv(socket_, bytes.data(), bytes.size(), MSG_DONTWAIT);
-  gone_ = count <= 0;
-  if (!gone_) received_.append(bytes.data(), count);
-  return !gone_;
-}
-
-void Connection::Write(std::string_view bytes) {
-  while (!bytes.empty() && Await(POLLOUT, steady_clock::now() + kPatience)) {
-    const ssize_t count = send(socket_, bytes.data(), bytes.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
-    gone_ = count < 0 && errno != EAGAIN;
-    if (count > 0) bytes.remove_prefix(count);
-  }
-}
-
-bool Connection::IsGone() {
-  pollfd watched{socket_, POLLRDHUP};
-  gone_ |= poll(&watched, 1, 0) > 0;
-  return gone_;
-}
+Connection::~Connection() = default;
 
 std::optional<Request> Connection::Next() {
   if (!keep_alive_) return std::nullopt;
   head_only_ = false;
-  http::request_parser<http::string_body> parser;
+  parser_ = std::make_unique<Parser>();
+  auto& parser = parser_->request;
   parser.header_limit(kMaxHeaderBytes);
   parser.body_limit(kMaxBodyBytes);
-  const Deadline deadline = steady_clock::now() + kPatience;
-  for (bool wants_more = false; !parser.is_done();) {
-    if ((wants_more || received_.empty()) && !Receive(deadline)) return std::nullopt;
-    const bool had_header = parser.is_header_done();
+  if (!Parse(false)) return std::nullopt;
+  takes_chunks_ = parser.get().version() >= 11;
+  keep_alive_ = parser.keep_alive() && takes_chunks_;
+  head_only_ = parser.get().method() == http::verb::head;
+  return RequestOf(parser.get());
+}
+
+bool Connection::ReadBody(Request& request) {
+  auto& parser = parser_->request;
+  if (!parser.is_done() &&
+      boost::beast::iequals(parser.get()[http::field::expect], "100-continue")) {
+    Write("HTTP/1.1 100 Continue\r\n\r\n");
+  }
+  if (!Parse(true)) return false;
+  request.body = std::move(parser.get().body());
+  return true;
+}
+
+bool Connection::Parse(bool whole) {
+  auto& parser = parser_->request;
+  for (bool wants_more = false; !(whole ? parser.is_done() : parser.is_header_done());) {
+    if ((wants_more || received_.empty()) && !wire_.Receive(received_, parser_->deadline)) {
+      keep_alive_ = false;
+      return false;
+    }
     boost::system::error_code error;
     received_.erase(0, parser.put(boost::asio::buffer(std::as_const(received_)), error));
     wants_more = error == http::error::need_more;
@@ -106,17 +88,12 @@ std::optional<Request> Connection::Next() {
       Refuse(431, fmt::format("a URL and headers have at most {} KiB", kMaxHeaderBytes >> 10U));
     } else if (error && !wants_more) {
       Refuse(400, fmt::format("this is not HTTP/1.1 ({}); gRPC has its own port", error.message()));
+    } else {
+      continue;
     }
-    if (!keep_alive_) return std::nullopt;
-    if (!had_header && parser.is_header_done() && !parser.is_done() &&
-        boost::beast::iequals(parser.get()[http::field::expect], "100-continue")) {
-      Write("HTTP/1.1 100 Continue\r\n\r\n");
-    }
+    return false;
   }
-  takes_chunks_ = parser.get().version() >= 11;
-  keep_alive_ = parser.keep_alive() && takes_chunks_;
-  head_only_ = parser.get().method() == http::verb::head;
-  return RequestOf(parser.release());
+  return true;
 }
 
 void Connection::Refuse(int status, const std::string& reason) {
@@ -125,6 +102,7 @@ void Connection::Refuse(int status, const std::string& reason) {
 }
 
 void Connection::WriteHead(const Response& response, std::string_view framing) {
+  keep_alive_ = keep_alive_ && parser_->request.is_done();
   std::string head = fmt::format(
       "HTTP/1.1 {} {}\r\ncontent-type: {}\r\n{}{}{}", response.status,
       std::string(http::obsolete_reason(http::int_to_status(response.status))),
@@ -147,12 +125,5 @@ void Connection::SendPart(std::string_view part) {
 }
 
 void Connection::EndParts() { SendPart(""); }
-
-void TurnAway(int socket, std::string_view reason) {
-  const std::string answer = fmt::format(
-      "HTTP/1.1 503 Service Unavailable\r\ncontent-length: {}\r\nconnection: close\r\n\r\n{}\n",
-      reason.size() + 1, reason);
-  send(socket, answer.data(), answer.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
-}
 
 }  // namespace agelab::web

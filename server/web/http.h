@@ -3,9 +3,12 @@
 #include <chrono>
 #include <cstddef>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
+
+#include "server/web/wire.h"
 
 namespace agelab::web {
 
@@ -22,7 +25,8 @@ struct Request {
   std::string path;  // Still percent-encoded, as the query is.
   std::string query;
   Headers headers;
-  std::string body;
+  std::string body;  // Once it has been read.
+  std::string peer;
 
   // Empty when there is none.
   [[nodiscard]] std::string_view Header(std::string_view name) const {
@@ -38,16 +42,18 @@ struct Response {
   Headers headers;
 };
 
-// HTTP/1.1 on one socket, for one thread. Every method blocks, and nothing is queued, so a slow
+// HTTP/1.1 on one wire, for one thread. Every method blocks, and nothing is queued, so a slow
 // reader holds up its own answer and no more. Once the client is gone, sending does nothing.
 class Connection {
  public:
-  // Does not own the socket, but shuts it down at its end.
-  explicit Connection(int socket);
+  explicit Connection(Wire& wire);
   ~Connection();
 
-  // None when the connection is over. What is not HTTP, or is too large, is answered here.
+  // The next request, but for its body. None when the connection is over. What is not HTTP, or is
+  // too large, is answered here.
   std::optional<Request> Next();
+  // False when the request needs no more answering. A body that is left unread ends the connection.
+  bool ReadBody(Request& request);
 
   // A request is answered either whole, or in parts.
   void Send(const Response& response);
@@ -56,27 +62,23 @@ class Connection {
   void EndParts();
 
   // Does not wait.
-  bool IsGone();
+  bool IsGone() { return wire_.IsGone(); }
 
  private:
-  using Deadline = std::chrono::steady_clock::time_point;
+  struct Parser;
 
-  bool Await(short event, Deadline deadline);
-  bool Receive(Deadline deadline);
-  void Write(std::string_view bytes);
+  bool Parse(bool whole);
+  void Write(std::string_view bytes) { wire_.Send(bytes, kPatience); }
   void WriteHead(const Response& response, std::string_view framing);
   void Refuse(int status, const std::string& reason);
 
-  const int socket_;
+  Wire& wire_;
   std::string received_;  // And not yet parsed.
-  bool gone_ = false;
   // Of the request being answered.
+  std::unique_ptr<Parser> parser_;
   bool keep_alive_ = true;
   bool takes_chunks_ = true;
   bool head_only_ = false;
 };
-
-// For a client that there is no room for. Does not wait.
-void TurnAway(int socket, std::string_view reason);
 
 }  // namespace agelab::web

@@ -136,21 +136,12 @@ std::string Wrapped(const Dialect& dialect, char flags, std::string_view message
 }
 
 nlohmann::json ErrorOf(const Ending& ending) {
-  return {{"code", kCodes.at(ending.code).first}, {"message", ending.message}};
+  return {{"code", CodeName(ending.code)}, {"message", ending.message}};
 }
 
 // A message may quote bytes that are not UTF-8.
 std::string Dumped(const nlohmann::json& json) {
   return json.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
-}
-
-bool IsMetadataName(std::string_view name) {
-  constexpr std::array<std::string_view, 13> kReserved = {
-      "accept", "connect", "content-", "expect",  "grpc-",     "host",      "keep-alive",
-      "lb-",    "sec-",    "trailer",  "upgrade", "transfer-", "user-agent"};
-  return name != "te" &&
-         name.find_first_not_of("0123456789abcdefghijklmnopqrstuvwxyz_-.") == std::string::npos &&
-         std::ranges::none_of(kReserved, [&](auto start) { return name.starts_with(start); });
 }
 
 }  // namespace
@@ -197,18 +188,12 @@ std::optional<std::chrono::microseconds> TimeoutOf(const Request& request, const
   return std::chrono::microseconds(std::llround(std::min(count, kLongestMicroseconds)));
 }
 
-Headers MetadataOf(const Request& request) {
-  Headers metadata;
-  for (const auto& [name, value] : request.headers) {
-    if (!IsMetadataName(name) || !std::ranges::all_of(value, IsPrintable)) continue;
-    std::string bytes = value;
-    if (!name.ends_with("-bin") || absl::Base64Unescape(value, &bytes)) metadata[name] = bytes;
-  }
-  return metadata;
-}
+const char* CodeName(int code) { return kCodes.at(code).first; }
 
 Response ErrorResponse(const Ending& ending) {
-  return {kCodes.at(ending.code).second, Dumped(ErrorOf(ending)), "application/json"};
+  Response response{kCodes.at(ending.code).second, Dumped(ErrorOf(ending)), "application/json"};
+  if (ending.code == GRPC_STATUS_UNAUTHENTICATED) response.headers["www-authenticate"] = "Bearer";
+  return response;
 }
 
 std::string MessagePart(const Dialect& dialect, std::string_view message) {

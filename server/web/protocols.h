@@ -44,8 +44,8 @@ std::optional<Dialect> DialectOf(const Request& request);
 std::vector<std::string> MessagesOf(const Request& request, const Dialect& dialect);
 std::optional<std::chrono::microseconds> TimeoutOf(const Request& request, const Dialect& dialect);
 
-// The headers that are neither HTTP's nor the protocols' own, and that gRPC can carry.
-Headers MetadataOf(const Request& request);
+// As Connect spells it: "not_found".
+const char* CodeName(int code);
 
 // The answer to a unary Connect call that failed.
 Response ErrorResponse(const Ending& ending);

@@ -9,8 +9,10 @@
 #include <absl/strings/ascii.h>
 #include <fmt/core.h>
 
+#include "server/access/identity.h"
 #include "server/web/address.h"
 #include "server/web/bridge.h"
+#include "server/web/protocols.h"
 
 namespace agelab::web {
 namespace {
@@ -27,21 +29,25 @@ constexpr std::array<std::pair<std::string_view, const char*>, 5> kFileTypes = {
      {".txt", "text/plain; charset=utf-8"}}};
 
 // Any port will do, since an SSH tunnel may have its own.
-bool NamesLoopback(std::string_view host) {
+bool NamesUs(std::string_view host, access::Identity* identity) {
   const std::size_t colon = host.ends_with(']') ? std::string_view::npos : host.rfind(':');
-  return LoopbackHost(absl::AsciiStrToLower(std::string(host.substr(0, colon)))).has_value();
+  const std::string name = absl::AsciiStrToLower(std::string(host.substr(0, colon)));
+  return LoopbackHost(name) || (identity != nullptr && identity->Names(name));
 }
 
-// A browser on this machine will send requests to loopback for any page that it shows. Such a page
+// A browser will send requests here for any page that it shows. Such a page
 // gives itself away by its Origin or its Sec-Fetch-Site or, having pointed its own name here, its
 // Host. It may still link to the dashboard.
-std::optional<std::string> WhyForeign(const Request& request, bool is_call) {
+std::optional<std::string> WhyForeign(const Request& request, bool is_call,
+                                      access::Identity* identity) {
   const std::string host(request.Header("host"));
-  if (request.headers.contains("host") && !NamesLoopback(host)) {
-    return "the Host must be localhost, 127.0.0.1 or [::1]\n";
+  if (request.headers.contains("host") && !NamesUs(host, identity)) {
+    return identity == nullptr ? "the Host must be localhost, 127.0.0.1 or [::1]\n"
+                               : "the Host must be one that the certificate names\n";
   }
+  const std::string origin = (identity == nullptr ? "http://" : "https://") + host;
   const std::string_view site = request.Header("sec-fetch-site");
-  if ((request.headers.contains("origin") && request.Header("origin") != "http://" + host) ||
+  if ((request.headers.contains("origin") && request.Header("origin") != origin) ||
       (is_call && !site.empty() && site != "same-origin" && site != "none")) {
     return "pages of other origins may not call this daemon\n";
   }
@@ -62,6 +68,15 @@ Response Health(const Site& site, Connection& connection) {
                          : Response{503, "the database cannot be written\n"};
 }
 
+Response Metrics(const Site& site, const Request& request) {
+  try {
+    const std::unique_ptr<access::Pass> pass = site.gate.Admit(request.path, ClaimOf(request));
+    return {200, site.metrics(), "text/plain; version=0.0.4; charset=utf-8"};
+  } catch (const access::Refused& refused) {
+    return ErrorResponse({refused.code(), refused.what()});
+  }
+}
+
 // `name` has no slash, and nothing in it is decoded, so it cannot lead out of the folder.
 Response DashboardFile(const std::filesystem::path& folder, const std::string& name) {
   const auto* const type =
@@ -80,18 +95,20 @@ Response DashboardFile(const std::filesystem::path& folder, const std::string& n
 
 }  // namespace
 
-void Site::operator()(const Request& request, Connection& connection) const {
+void Site::operator()(Request& request, Connection& connection) const {
   const bool is_call = request.path.rfind('/') != 0;
-  if (const auto reason = WhyForeign(request, is_call)) {
+  if (const auto reason = WhyForeign(request, is_call, identity)) {
     connection.Send({403, *reason});
   } else if (is_call) {
-    AnswerCall(api, request, connection);
+    AnswerCall(api, gate, request, connection);
   } else if (request.method != "GET" && request.method != "HEAD") {
     connection.Send({.status = 405,
                      .body = "methods are at /agelab.v1.SERVICE/METHOD\n",
                      .headers = {{"allow", "GET, HEAD"}}});
   } else if (request.path == "/healthz") {
     connection.Send(Health(*this, connection));
+  } else if (request.path == "/metrics") {
+    connection.Send(Metrics(*this, request));
   } else {
     connection.Send(
         DashboardFile(dashboard, request.path == "/" ? "index.html" : request.path.substr(1)));
