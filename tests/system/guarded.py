@@ -84,5 +84,5 @@ def audit(daemon):
 
 
 def openssl(*arguments):
-    return subprocess.run(["openssl", *map(str, arguments)], input="", capture_output=True, text=True, check=True,
-                          timeout=PATIENCE_S).stdout
+    return subprocess.run(["openssl", *map(str, arguments)], input="", capture_output=True, check=True,
+                          errors="replace", timeout=PATIENCE_S).stdout

@@ -363,6 +363,17 @@ def test_a_lost_admin_token_is_replaced_while_the_daemon_runs(guarded):
     assert [guarded.curl("/metrics")[0], viewer.curl("/metrics")[0]] == [401, 200]
 
 
+def test_while_the_tokens_cannot_be_read_only_stops_go_through(guarded):
+    watch = raw(guarded, WATCH_ALARMS, b"")
+    next(watch)
+    (guarded.access / "tokens.json").rename(guarded.access / "away")
+    assert failure(lambda: next(watch))[0] == StatusCode.UNAVAILABLE
+    assert "cannot read its tokens" in guarded.cli("runs", status=1).stderr
+    guarded.cli("stop")
+    (guarded.access / "away").rename(guarded.access / "tokens.json")
+    until(lambda: guarded.curl("/metrics")[0] == 200)
+
+
 def test_a_restore_has_the_audit_log_and_no_revoked_token(guarded, tmp_path):
     secret = guarded.new("night-shift", "engineer").token
     guarded.cli("backup", tmp_path / "copy.db")
@@ -465,6 +476,19 @@ def test_a_station_cannot_take_every_stream(guarded):
         StatusCode.RESOURCE_EXHAUSTED, "the token already has 32 open calls; try again later")
     watches.pop().cancel()
     until(lambda: station.curl(f"{GET_CALLER}?encoding=json")[0] == 200)
+
+
+@slow
+def test_one_token_may_hold_all_the_watches(guarded):
+    viewer = guarded.new("dashboard", "viewer")
+    watch = viewer.channel.unary_stream(WATCH_ALARMS)
+    watches = [watch(b"") for _ in range(1000)]
+    for one in watches:
+        next(one)
+    assert "already has 1000 watches" in failure(lambda: next(watch(b"")))[1]
+    guarded.cli("token", "revoke", "dashboard")
+    assert {failure(lambda: next(one))[0] for one in watches} == {StatusCode.UNAUTHENTICATED}
+    until(lambda: len(os.listdir(f"/proc/{guarded.process.pid}/task")) < 50, "their threads to end")
 
 
 def test_size_and_nesting_are_limited(guarded):

@@ -169,8 +169,8 @@ def test_limits_are_stated(daemon):
     host, port = address_of(daemon).split(":")
     for sent, answer in ((b"PRI * HTTP/2.0\r\n\r\n", b"HTTP/1.1 400"),
                          (b"GET /healthz HTTP/1.0\r\n\r\n", b"HTTP/1.1 200"),
-                         (f"POST {GET_RUN} HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 2\r\n\r\n".encode(),
-                          b"HTTP/1.1 100")):
+                         (f"POST {GET_RUN} HTTP/1.1\r\nContent-Type: application/json\r\n"
+                          "Expect: 100-continue\r\nContent-Length: 2\r\n\r\n".encode(), b"HTTP/1.1 100")):
         with socket.create_connection((host, int(port)), PATIENCE_S) as wire:
             wire.sendall(sent)
             assert wire.recv(len(answer)) == answer
