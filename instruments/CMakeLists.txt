@@ -14,7 +14,7 @@ agelab_library(agelab_transports
   transports/tcp_stream.cpp
   transports/trace.cpp
   transports/vxi11.cpp)
-target_link_libraries(agelab_transports PUBLIC fmt::fmt PRIVATE boost_headers)
+target_link_libraries(agelab_transports PUBLIC fmt::fmt PRIVATE agelab_files boost_headers)
 
 # The built-in profiles are compiled in, and installed as well, as examples.
 file(GLOB profiles CONFIGURE_DEPENDS profiles/*.yaml)

@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include "proto/files/text.h"
+
 namespace agelab::instruments {
 namespace {
 
@@ -12,13 +14,13 @@ constexpr int kMostStrayLines = 8;
 // Four fields, of which the first names a maker: a list of readings is none.
 bool LooksLikeIdentity(std::string_view line) {
   const bool has_maker =
-      !line.empty() && Uppercase(line).front() >= 'A' && Uppercase(line).front() <= 'Z';
+      !line.empty() && files::Lower(line).front() >= 'a' && files::Lower(line).front() <= 'z';
   return has_maker && std::ranges::count(line, ',') >= 3;
 }
 
 bool IsOneOf(const std::string& model, const std::vector<std::string>& models) {
   return std::ranges::any_of(models, [&](const std::string& given) {
-    const std::string wanted = Uppercase(given);
+    const std::string wanted = files::Lower(given);
     return wanted.ends_with('*') ? model.starts_with(wanted.substr(0, wanted.size() - 1))
                                  : model == wanted;
   });
@@ -37,7 +39,7 @@ Task<> RequireIdentity(Session& session, Transport& wire, const std::vector<std:
     if (error.fault() != Fault::kTimeout) throw;
   }
   const std::vector<std::string> fields = session.Fields(line, 1);
-  if (fields.size() < 2 || !IsOneOf(Uppercase(fields[1]), models)) {
+  if (fields.size() < 2 || !IsOneOf(files::Lower(fields[1]), models)) {
     throw session.Error(
         Fault::kWrongInstrument,
         fmt::format("it answers as \"{}\"; check its address and model in the rack file",

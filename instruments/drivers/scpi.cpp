@@ -8,6 +8,7 @@
 
 #include "instruments/drivers/identity.h"
 #include "proto/files/quantity.h"
+#include "proto/files/text.h"
 
 namespace agelab::instruments {
 namespace {
@@ -39,7 +40,7 @@ bool Agrees(std::string reply, const std::string& expected) {
   const std::optional<double> number = files::ParseNumber(reply);
   const std::optional<double> wanted = files::ParseNumber(expected);
   if (number && wanted) return std::abs(*number - *wanted) <= 1e-3 * std::abs(*wanted);
-  return Uppercase(reply) == Uppercase(expected);
+  return files::Lower(reply) == files::Lower(expected);
 }
 
 }  // namespace

@@ -7,6 +7,8 @@
 
 #include <fmt/format.h>
 
+#include "proto/files/text.h"
+
 namespace agelab::instruments {
 namespace {
 
@@ -146,9 +148,9 @@ std::uint32_t Session::Bits(std::string_view field) {
 }
 
 bool Session::Flag(std::string_view field) {
-  const std::string word = Uppercase(WithoutSpaces(field));
-  if (word == "ON" || word == "TRUE" || AnyDouble(word) == 1) return true;
-  if (word == "OFF" || word == "FALSE" || AnyDouble(word) == 0) return false;
+  const std::string word = files::Lower(WithoutSpaces(field));
+  if (word == "on" || word == "true" || AnyDouble(word) == 1) return true;
+  if (word == "off" || word == "false" || AnyDouble(word) == 0) return false;
   throw NotA("0 or 1", field);
 }
 

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "instruments/drivers/models.h"
+#include "proto/files/text.h"
 
 namespace agelab::instruments {
 namespace {
@@ -74,7 +75,7 @@ class ThermotronDriver final : public Chamber {
 
   Task<> Greet(Transport& wire) {
     const std::string identity = co_await wire.Query("IDEN?");
-    if (Uppercase(identity).find("CHAMBER") == std::string::npos) {
+    if (files::Lower(identity).find("chamber") == std::string::npos) {
       throw session_->Error(
           Fault::kWrongInstrument,
           fmt::format("it answers as \"{}\"; check its address and model in the rack file",
@@ -83,7 +84,7 @@ class ThermotronDriver final : public Chamber {
   }
 
   Task<> RequireCelsius(Transport& wire) {
-    if (Uppercase(co_await wire.Query("CCHR1?")).ends_with('F')) {
+    if (files::Lower(co_await wire.Query("CCHR1?")).ends_with('f')) {
       throw session_->Error(Fault::kWrongInstrument, "it works in °F; choose °C on its panel");
     }
   }

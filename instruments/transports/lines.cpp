@@ -1,10 +1,10 @@
 #include "instruments/transports/lines.h"
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 
 #include "instruments/transports/stream.h"
+#include "proto/files/text.h"
 
 namespace agelab::instruments {
 namespace {
@@ -71,10 +71,10 @@ std::string WithoutTerminator(std::string message) {
 }
 
 std::optional<std::string> TerminatorNamed(std::string_view name) {
-  const std::string upper = Uppercase(name);
-  if (upper == "LF") return "\n";
-  if (upper == "CRLF") return "\r\n";
-  return upper == "CR" ? std::optional("\r") : std::nullopt;
+  const std::string word = files::Lower(name);
+  if (word == "lf") return "\n";
+  if (word == "crlf") return "\r\n";
+  return word == "cr" ? std::optional("\r") : std::nullopt;
 }
 
 std::string_view WithoutBlockHeader(std::string_view reply) {
@@ -92,12 +92,6 @@ std::string Printable(std::string_view reply) {
   std::string printable(reply.substr(0, 200));
   std::ranges::replace_if(printable, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
   return printable;
-}
-
-std::string Uppercase(std::string_view text) {
-  std::string upper(text);
-  for (char& c : upper) c = static_cast<char>(std::toupper(static_cast<unsigned char>(c)));
-  return upper;
 }
 
 }  // namespace agelab::instruments

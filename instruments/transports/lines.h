@@ -24,6 +24,4 @@ std::string_view WithoutBlockHeader(std::string_view reply);
 // A reply as it may stand in a message or a record: printable ASCII, and not too much of it.
 std::string Printable(std::string_view reply);
 
-std::string Uppercase(std::string_view text);
-
 }  // namespace agelab::instruments

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "instruments/transports/lines.h"
+#include "proto/files/text.h"
 
 namespace agelab::instruments {
 namespace {
@@ -106,7 +107,7 @@ class PrologixTransport final : public Transport {
     std::string line;
     for (int lines = 0; lines < 8; ++lines) {
       line = co_await AdapterLine(deadline);
-      if (Uppercase(line).find("GPIB") != std::string::npos) co_return;
+      if (files::Lower(line).find("gpib") != std::string::npos) co_return;
     }
     throw InstrumentError(
         Fault::kWrongInstrument,

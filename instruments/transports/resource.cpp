@@ -9,6 +9,8 @@
 
 #include <fmt/core.h>
 
+#include "proto/files/text.h"
+
 namespace agelab::instruments {
 namespace {
 
@@ -18,12 +20,6 @@ constexpr std::uint16_t kHislipPort = 4880;
 constexpr std::size_t kMaxResourceBytes = 512;
 constexpr std::size_t kMaxDeviceBytes = 128;
 constexpr std::string_view kPrologixForm = "PRLGX-TCPIP::127.0.0.1::1234::5::INSTR";
-
-std::string Folded(std::string_view text) {
-  std::string folded(text);
-  for (char& c : folded) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return folded;
-}
 
 // At "::", but not within the brackets of an IPv6 address.
 std::vector<std::string_view> PartsOf(std::string_view text) {
@@ -63,7 +59,7 @@ std::string HostIn(std::string_view text) {
   if (!IsMadeOf(text, bracketed ? ":." : ".-_") || text.size() > 253) {
     throw std::invalid_argument("its host must be a name or an address");
   }
-  return Folded(text);
+  return files::Lower(text);
 }
 
 // Takes ",port" off the end, if it is there.
@@ -84,13 +80,13 @@ Resource LanInstrument(Parts parts) {
         "write a raw socket as TCPIP::127.0.0.1::5025::SOCKET, and VXI-11 as "
         "TCPIP::127.0.0.1::inst0::INSTR or TCPIP::127.0.0.1::gpib0,5::INSTR");
   }
-  const bool hislip = Folded(device).starts_with("hislip");
+  const bool hislip = files::Lower(device).starts_with("hislip");
   const std::uint16_t port = hislip ? TakePort(device, kHislipPort) : TakePort(host, 0);
   return {hislip ? Protocol::kHislip : Protocol::kVxi11, {HostIn(host), port}, std::string(device)};
 }
 
 Resource BehindPrologix(Parts parts) {
-  if (parts.size() < 3 || parts.size() > 4 || Folded(parts.back()) == "intfc") {
+  if (parts.size() < 3 || parts.size() > 4 || files::Lower(parts.back()) == "intfc") {
     throw std::invalid_argument(
         fmt::format("name the adapter and the GPIB address together, as in {}", kPrologixForm));
   }
@@ -113,15 +109,16 @@ Resource ParseResource(std::string_view text) {
     throw std::invalid_argument(fmt::format("it is longer than {} bytes", kMaxResourceBytes));
   }
   const std::vector<std::string_view> all = PartsOf(text);
-  std::string kind = Folded(all.front());
+  std::string kind = files::Lower(all.front());
   kind.erase(kind.find_last_not_of("0123456789") + 1);
   Parts parts = Parts(all).subspan(1);
-  if (parts.size() > 1 && Folded(parts.back()) == "instr") parts = parts.first(parts.size() - 1);
+  if (parts.size() > 1 && files::Lower(parts.back()) == "instr")
+    parts = parts.first(parts.size() - 1);
 
-  if (kind == "tcpip" && parts.size() == 3 && Folded(all.back()) == "socket") {
+  if (kind == "tcpip" && parts.size() == 3 && files::Lower(all.back()) == "socket") {
     return {Protocol::kSocket, {HostIn(parts[0]), PortIn(parts[1])}};
   }
-  if (kind == "tcpip" && !parts.empty() && Folded(parts.back()) != "socket") {
+  if (kind == "tcpip" && !parts.empty() && files::Lower(parts.back()) != "socket") {
     return LanInstrument(parts);
   }
   if (kind == "prlgx-tcpip") return BehindPrologix(parts);
@@ -170,7 +167,7 @@ std::string PlaceOf(const Resource& resource) {
   const auto& [protocol, endpoint, device, address, secondary] = resource;
   std::string place = HostPart(endpoint);
   if (endpoint.port != 0) place += fmt::format(":{}", endpoint.port);
-  if (!device.empty()) place += " " + Folded(device);
+  if (!device.empty()) place += " " + files::Lower(device);
   if (protocol == Protocol::kPrologix) place += fmt::format(" GPIB {}", address);
   if (secondary) place += fmt::format(",{}", *secondary);
   if (protocol == Protocol::kModbus) place += fmt::format(" unit {}", address);

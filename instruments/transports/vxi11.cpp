@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "instruments/transports/lines.h"
+#include "proto/files/text.h"
 
 namespace agelab::instruments {
 namespace {
@@ -73,7 +74,7 @@ class Vxi11Transport final : public Transport {
       : server_(std::move(server)),
         device_(std::move(device)),
         framing_(std::move(framing)),
-        behind_gateway_(!Uppercase(device_).starts_with("INST")) {}
+        behind_gateway_(!files::Lower(device_).starts_with("inst")) {}
 
   Task<> Open() override {
     co_await Leave();
