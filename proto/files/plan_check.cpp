@@ -159,6 +159,7 @@ void CompletePlan(v1::Plan& plan, Problems& problems) {
   FillDefaults(plan);
   if (const auto problem = RunIdProblem(plan.name())) problems.Add("name", *problem);
   if (const auto problem = NoteProblem(plan.description())) problems.Add("description", *problem);
+  AllowName(problems, "site", plan.site());
   AllowName(problems, "part.name", plan.part().name());
   if (!v1::PartKind_IsValid(plan.part().kind())) problems.Add("part.kind", "no such kind");
   CheckCells(plan, problems);

@@ -1,6 +1,7 @@
 #include "proto/files/yaml_reader.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <set>
@@ -216,6 +217,22 @@ class Reader {
   int values_ = 0;
 };
 
+// The parser's own words do not name what typing and pasting leave behind.
+std::string_view LikelyCause(const std::string& text) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 6> kSigns = {{
+      {"\n\t", "; indent with spaces, not tabs"},
+      {"```", "; take out the lines with ```"},
+      {":\u00A0", "; put a plain space after each colon, not a no-break space"},
+      {"\n\u00A0", "; indent with plain spaces, not no-break spaces"},
+      {": %", "; put a value that starts with % in quotes"},
+      {": @", "; put a value that starts with @ in quotes"},
+  }};
+  for (const auto& [sign, cause] : kSigns) {
+    if (text.find(sign) != std::string::npos) return cause;
+  }
+  return "";
+}
+
 YAML::Node ParseDocument(const std::string& text, const std::string& file) {
   if (text.size() > kMaxYamlBytes) {
     throw Refusal(file, 0,
@@ -230,10 +247,9 @@ YAML::Node ParseDocument(const std::string& text, const std::string& file) {
     }
     return documents.front();
   } catch (const YAML::Exception& error) {
-    const bool tabs = text.find("\n\t") != std::string::npos;
     throw Refusal(file, error.mark.line + 1,
                   fmt::format("this is not valid YAML: {}{}", IsUtf8(error.msg) ? error.msg : "",
-                              tabs ? "; indent with spaces, not tabs" : ""));
+                              LikelyCause(text)));
   }
 }
 

@@ -47,6 +47,10 @@ TEST(Plan, IsRefusedWithFileLineAndCause) {
   EXPECT_THAT(RefusalOf("50 %}", "50 %, where: {lot: 7}}"), HasSubstr("no device has \"lot\""));
   EXPECT_THAT(RefusalOf("every: 25 h", "every: 1 s"), HasSubstr("over 100000 readouts"));
   EXPECT_THAT(RefusalOf("cells:", "cells: ["), HasSubstr("not valid YAML"));
+  EXPECT_THAT(RefusalOf("cells:", "```\ncells:"), HasSubstr("take out the lines with ```"));
+  EXPECT_THAT(RefusalOf("cells:", "site:\u00A0oslo\ncells:"), HasSubstr("no-break space"));
+  EXPECT_THAT(RefusalOf("cells:", "site: %\ncells:"), HasSubstr("starts with % in quotes"));
+  EXPECT_THAT(RefusalOf("cells:", "site: \"a\\tb\"\ncells:"), HasSubstr("control character"));
 }
 
 TEST(Plan, IsRefusedWhenSelfHeatingPassesTheJunctionRating) {
