@@ -14,6 +14,7 @@ void CommandTree::AddTable(CLI::App& command, const char* description) {
   add("--encoding", read.encoding, "If it is not Unicode, as in windows-1250");
   add("--decimal", read.decimal, "The decimal mark, if the file leaves it open")
       ->check(CLI::IsMember({"point", "comma"}));
+  add("--stress-column", read.stress_columns, "A column that gives a stress, as in temp_c=Tj");
   if (command.get_name() == "life") return;
   add("--date-order", read.date_order, "If the file leaves it open")
       ->check(CLI::IsMember({"dmy", "mdy", "ymd"}));
@@ -26,6 +27,10 @@ void CommandTree::AddTable(CLI::App& command, const char* description) {
   add("--map", read.maps, "COLUMN=DEVICE:QUANTITY:UNIT, or parts of it: 101=L-07:voltage");
   add("--only", read.only, "A column or device to read, and no others");
   add("--ignore", read.ignored, "A column or device to leave out");
+  add("--out-of-range", read.out_of_range, "Read <0.01 as that limit, or flag it as an overload")
+      ->check(CLI::IsMember({"limit", "flag"}));
+  command.add_flag("--keep-totals", read.keep_totals, "Total, Mean and the like are devices too")
+      ->group("Reading the file");
   add("--device", read.device, "The device that the whole file is of");
   add("--unit", read.unit, "Of values that have none");
   add("--start", read.start, "When the file's hours count from, as in 2027-01-04T08:00");

@@ -206,6 +206,13 @@ bool StartsLikeNumber(std::string_view text) {
   return first != kNpos && text[first] >= '0' && text[first] <= '9';
 }
 
+std::string_view WithoutBound(std::string_view text) {
+  for (const std::string_view sign : {"<=", ">=", "<", ">", "\u2264", "\u2265"}) {
+    if (text.starts_with(sign)) return Trim(text.substr(sign.size()));
+  }
+  return text;
+}
+
 bool Matches(const Column& column, const ColumnNames& names) {
   if (column.key.empty()) return false;
   const std::string with_unit = column.key + KeyOf(column.unit);
@@ -253,6 +260,12 @@ void Table::Read(std::size_t end, bool may_have_units) {
   rows_.reserve(end - header_);
   for (std::size_t row = header_ + 1; row < end; ++row) {
     if (!IsData(row) || (std::exchange(may_have_units, false) && ReadUnits(row))) continue;
+    if (StartsLikeHeader(row)) {
+      throw Refusal(grid_->file(), grid_->line(row),
+                    fmt::format("this header has other columns or units than that on line {}; "
+                                "save each table as a file of its own",
+                                grid_->line(header_)));
+    }
     if (grid_->size(row) > width() && grid_->delimiter() != 0) {
       throw Refusal(grid_->file(), grid_->line(row),
                     fmt::format("this row has {} fields, but the header has {}; quote any field "
@@ -279,10 +292,17 @@ bool Table::IsData(std::size_t row) const {
   return false;
 }
 
+bool Table::StartsLikeHeader(std::size_t row) const {
+  const std::string_view second = grid_->At(row, 1);
+  if (second.empty() || StartsLikeNumber(second) || width() < 2) return false;
+  return grid_->At(row, 0) == heading(0) && ColumnOf(second).title == columns_[1].title;
+}
+
 bool Table::ReadUnits(std::size_t row) {
   for (int i = 0; i < grid_->size(row); ++i) {
     const std::string_view text = grid_->At(row, i);
-    if (StartsLikeNumber(text) || KeyOf(text) == "nan" || KeyOf(text) == "inf") return false;
+    if (StartsLikeNumber(WithoutBound(text)) || KeyOf(text) == "nan" || KeyOf(text) == "inf")
+      return false;
   }
   for (int i = 0; Column & column : columns_) {
     std::string_view unit = grid_->At(row, i++);

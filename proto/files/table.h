@@ -91,6 +91,8 @@ struct Column {
 std::string KeyOf(std::string_view title);
 Column ColumnOf(std::string_view heading);
 bool StartsLikeNumber(std::string_view text);
+// "0.01" of "< 0.01".
+std::string_view WithoutBound(std::string_view text);
 
 // The names that a column may go by; the first is the one that messages give.
 using ColumnNames = std::vector<std::string_view>;
@@ -103,7 +105,8 @@ std::optional<std::size_t> FindHeader(const Grid& grid, const std::vector<Column
 // The same, or a refusal that says what the nearest row lacks.
 std::size_t RequireHeader(const Grid& grid, const std::vector<ColumnNames>& required);
 
-// The rows under a header, without comments and repeats of the header.
+// The rows under a header, without comments and repeats of the header. A repeat that differs is
+// refused.
 class Table {
  public:
   // Up to the row `end` of the grid. A first row with no number in it gives the units.
@@ -133,6 +136,7 @@ class Table {
   void Read(std::size_t end, bool may_have_units);
   bool ReadUnits(std::size_t row);
   [[nodiscard]] bool IsData(std::size_t row) const;
+  [[nodiscard]] bool StartsLikeHeader(std::size_t row) const;
 
   std::shared_ptr<const Grid> grid_;
   std::size_t header_;

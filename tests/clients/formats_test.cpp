@@ -82,6 +82,28 @@ TEST(Lvm, GivesEachChannelItsOwnXColumn) {
                           "device current[A] 0.000694444444 0.03"));
 }
 
+TEST(Lvm, KeepsTheUnitsOfEachSegment) {
+  const auto readings = [](const char* y_unit, const char* x_unit) {
+    return Imported(fmt::format(
+                        "LabVIEW Measurement\n***End_of_Header***\n"
+                        "Y_Unit_Label\tVolts\nX_Unit_Label\th\n***End_of_Header***\t\nX_"
+                        "Value\tD1\n0\t1.5\n"
+                        "Channels\t1\nY_Unit_Label\t{}\nX_Unit_Label\t{}\n***End_of_Header***\t\n"
+                        "X_Value\tD1\n120\t1250\n",
+                        y_unit, x_unit))
+        .Readings();
+  };
+  EXPECT_THAT(readings("mV", "min"), ElementsAre("D1 value[V] 0 1.5", "D1 value[V] 2 1.25"));
+  EXPECT_THAT(readings("mA", "h"),
+              ElementsAre("device d1[V] 0 1.5", "device d1 in mA[mA] 120 1250"));
+}
+
+TEST(KickStart, RefusesALaterTableInOtherUnits) {
+  EXPECT_THAT(RefusalOf("Index,SMU Time (s),SMU Current (A)\n1,0,0.02\nIndex,SMU Time (s),SMU "
+                        "Current (mA)\n1,0,20\n"),
+              HasSubstr("t.csv:3: this header has other columns or units than that on line 1"));
+}
+
 TEST(PyMeasure, HasAQuantityInEachColumn) {
   EXPECT_THAT(Imported(samples::kPyMeasure, {.hours = "24", .device = "a"}).Readings(),
               ElementsAre("a current[A] 24 0.001", "a current[A] 24 0.01", "a voltage[V] 24 1.25",

@@ -88,6 +88,113 @@ TEST(Tables, TellDevicesFromQuantitiesAndStresses) {
               ElementsAre("A value[mW] 0 10.5", "A value[mW] 1 10.25", "B value[mW] 0 1011.5"));
 }
 
+TEST(Stresses, AreKnownByTheirUsualHeadings) {
+  const auto cells = [](const char* heading, const char* low, const char* high) {
+    const Lines in_long =
+        Imported(fmt::format("device,hours,value,{}\na,0,1,{}\nb,0,1,{}\n", heading, low, high))
+            .Cells();
+    EXPECT_EQ(Imported(fmt::format("device,Days,Flux (lm),{0}\na,0,2,{1}\na,1,1,{1}\nb,0,2,{2}\n",
+                                   heading, low, high))
+                  .Cells(),
+              in_long);
+    return in_long;
+  };
+  for (const char* heading :
+       {"If (mA)", "IF_mA", "I (mA)", "Forward Current [mA]", "Stress current (mA)"}) {
+    EXPECT_THAT(cells(heading, "20", "50"), ElementsAre("20mA: a", "50mA: b")) << heading;
+  }
+  for (const char* heading : {"Ta", "Ts", "Tcase", "Oven temp", "T (°C)", "Tc_degC"}) {
+    EXPECT_THAT(cells(heading, "85", "125"), ElementsAre("85C: a", "125C: b")) << heading;
+  }
+  for (const char* heading : {"Temp (°F)", "temp_f", "Oven [degF]"}) {
+    EXPECT_THAT(cells(heading, "185", "257"), ElementsAre("85C: a", "125C: b")) << heading;
+  }
+  EXPECT_THAT(Imported("device,hours,value,Forward Current\na,0,1,20 mA\n").Cells(),
+              ElementsAre("20mA: a"));
+  EXPECT_THAT(RefusalOf("device,hours,value,Stress current\na,0,1,20\n"),
+              HasSubstr("as in \"Stress current (mA)\""));
+  EXPECT_THAT(Imported("device,hours,value,TC,Tf (ns),t_s,I\na,0,1,x1,5,6,7\n").Cells(),
+              ElementsAre("all: a"));
+}
+
+TEST(Stresses, ThatAreInDoubtArePointedOutWithTheOption) {
+  const std::string text = "device,hours,value,Ta,Ts,Bias (mA)\na,0,1,80,85,20\nb,0,1,80,85,50\n";
+  const Imported file(text);
+  EXPECT_THAT(file.Cells(), ElementsAre("85C: a b"));
+  EXPECT_THAT(file.warnings, HasSubstr("--stress-column temp_c=\"Ta\""));
+  for (const Purpose purpose : {Purpose::kStore, Purpose::kFit}) {
+    EXPECT_THAT(Imported(text, {}, purpose).warnings,
+                HasSubstr("--stress-column current_a=\"Bias\""));
+  }
+  EXPECT_THAT(Imported(text, {.stress_columns = {"temp_c=Ta", "current_a=Bias"}}).Cells(),
+              ElementsAre("80C-20mA: a", "80C-50mA: b"));
+  EXPECT_THAT(Imported("device,hours,Flux (lm),Bias (mA)\na,0,2,20\na,1,1,20\n").warnings,
+              HasSubstr("--stress-column current_a=\"Bias\""));
+  EXPECT_THAT(RefusalOf("hours,a,Tj\n0,1,85\n1,1,90\n", {.stress_columns = {"temp_c=Tj"}}),
+              HasSubstr("t.csv:3: column \"Tj\": a device has one stress"));
+}
+
+TEST(Units, ThatDifferByAPrefixAreConverted) {
+  const Imported file("hours,A (mW),B (uW)\n0,2,1500\n1,1,9.9E37\n");
+  EXPECT_THAT(file.Readings(), ElementsAre("A value[mW] 0 2", "A value[mW] 1 1",
+                                           "B value[mW] 0 1.5", "B value[mW] 1 overload"));
+  EXPECT_THAT(file.warnings, HasSubstr("values in uW are converted to mW"));
+  EXPECT_THAT(Imported("hours,A (mW),B (uW)\n0,2,1500\n", {.device = "x"}).Readings(),
+              ElementsAre("x a[mW] 0 2", "x b[uW] 0 1500"));
+  EXPECT_THAT(Imported("hours,A Temp (°C),B Temp (°F)\n0,25,185\n").Readings(),
+              ElementsAre("A temp[°C] 0 25", "B temp[°C] 0 85"));
+  EXPECT_THAT(Imported("Unit,0 h (mW),100 h (uW)\na,2,1500\n").Readings(),
+              ElementsAre("a value[mW] 0 2", "a value[mW] 100 1.5"));
+  EXPECT_THAT(RefusalOf("hours,A (mW)\n0,2\n1,50%\n"), HasSubstr("in the column's unit"));
+}
+
+TEST(Tables, TakeADeviceThatIsNamedOnceForTheRowsUnderIt) {
+  for (const char* text :
+       {"device,hours,value,temp_c\n1,0,2,85\n,5,1,\n2,0,4,125\n,5,3,\nMean,0,3,\n,5,2,\n",
+        "Sample,hours,Reading,Ta\n1,0,2,85\n,5,1,\n2,0,4,125\n,5,3,\nMean,0,3,\n,5,2,\n"}) {
+    const Imported file(text);
+    EXPECT_THAT(file.Cells(), ElementsAre("85C: 1", "125C: 2"));
+    using testing::MatchesRegex;
+    EXPECT_THAT(file.Readings(), ElementsAre(MatchesRegex("1 .* 0 2"), MatchesRegex("1 .* 5 1"),
+                                             MatchesRegex("2 .* 0 4"), MatchesRegex("2 .* 5 3")));
+  }
+  EXPECT_THAT(Imported("device,hours,value,temp_c\na,0,2,85\n,5,1,\nb,0,4,\n").warnings,
+              HasSubstr("line 4: this device has no temp_c"));
+  EXPECT_THAT(RefusalOf("device,hours,value\na,0,2\na,5,1\n,0,4\n"),
+              HasSubstr("t.csv:4: column \"device\": a name is needed"));
+}
+
+TEST(Tables, ReadABoundAsTheOptionSays) {
+  const std::string text = "hours;a\n0;<0,01\n1;\u2264 0,01\n2;3\n";
+  EXPECT_THAT(RefusalOf(text), HasSubstr("t.csv:2: column \"a\": \"<0,01\" is a bound"));
+  EXPECT_THAT(Imported(text, {.out_of_range = "limit"}).Readings(),
+              ElementsAre("a value[] 0 0.01", "a value[] 1 0.01", "a value[] 2 3"));
+  EXPECT_THAT(Imported(text, {.out_of_range = "flag"}).Readings(),
+              ElementsAre("a value[] 0 overload", "a value[] 1 overload", "a value[] 2 3"));
+}
+
+TEST(Tables, LeaveOutTotalsUnlessTheyAreSaidToBeDevices) {
+  for (const char* text : {"device,hours,value\na,1,2\nTotal,1,3\n", "hours,a,Total\n1,2,3\n",
+                           "Unit,1 h,2 h\na,2,\nTotal,3,\n"}) {
+    EXPECT_THAT(Imported(text).Readings(), ElementsAre("a value[] 1 2")) << text;
+    EXPECT_THAT(Imported(text, {.keep_totals = true}).Readings(),
+                ElementsAre("a value[] 1 2", "Total value[] 1 3"))
+        << text;
+  }
+  EXPECT_THAT(Imported("hours,Mean\n1,2\n").Readings(), ElementsAre("Mean value[] 1 2"));
+}
+
+TEST(JoinedExports, AreOfSeveralRunsWhereADeviceStartsAgain) {
+  const std::string first = "device,hours,value\na,0,1\n";
+  EXPECT_THAT(Imported(first + "device,hours,value\na,5,2\n").Cells(), ElementsAre("all: a"));
+  const std::string both = first + "device,hours,value,temp_c\na,0,2,85\n";
+  EXPECT_THAT(Imported(both, {}, Purpose::kFit).Cells(), ElementsAre("1/all: 1/a", "2/85C: 2/a"));
+  EXPECT_THAT(RefusalOf(both), HasSubstr("t.csv:4: the export of another run begins here"));
+  EXPECT_THAT(
+      Imported("device,hours,value,plan\na,0,1,{}\na,5,1,\na,0,2,{}\n", {}, Purpose::kFit).Cells(),
+      ElementsAre("1/all: 1/a", "2/all: 2/a"));
+}
+
 TEST(Dates, AreReadAsTheyAreSpelled) {
   for (const char* date :
        {"2027-02-13T15:04:05Z", "2027/02/13 15:04:05", "13.2.27 15:04:05", "2/13/2027 3:04:05 PM",

@@ -163,3 +163,19 @@ def test_a_workbook_has_text_as_text_and_imports_back(daemon, tmp_path):
         assert [row[0].value for row in table][:4] == names[:4]
     daemon.cli("import", tmp_path / "out.xlsx", "--run", "b")
     assert daemon.cli("export", "b").stdout == daemon.cli("export", "a").stdout
+
+
+def test_a_device_that_is_called_like_a_total_imports_back(daemon, tmp_path):
+    daemon.cli("import", saved(tmp_path / "in.csv", "hours,a,Max\n0,1,2\n"), "--run", "a", "--keep-totals")
+    exported = saved(tmp_path / "out.csv", daemon.cli("export", "a").stdout)
+    assert daemon.json("import", exported, "--run", "b")["reading_count"] == 2
+
+
+def test_a_workbook_has_every_digit_and_so_adds_nothing_to_its_run(daemon, tmp_path):
+    numbers = [(i / 7, 0.1 * i * 10.0 ** (i % 40 - 20)) for i in range(3000)]
+    text = "device,hours,value\n" + "".join(f"<v>,{hours},{value}\n" for hours, value in numbers)
+    daemon.cli("import", saved(tmp_path / "in.csv", text), "--run", "a")
+    daemon.cli("export", "a", "--output", tmp_path / "out.xlsx")
+    assert [row[1:] for row in openpyxl.load_workbook(tmp_path / "out.xlsx")["readings"].values][1:] == numbers
+    again = daemon.json("import", tmp_path / "out.xlsx", "--run", "a")
+    assert (again["added_count"], again["skipped_count"]) == (0, 3000)

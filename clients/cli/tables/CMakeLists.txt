@@ -8,6 +8,7 @@ agelab_library(agelab_tables
   collector.cpp
   device_columns.cpp
   device_fields.cpp
+  joined_exports.cpp
   numbers.cpp
   point_sweeps.cpp
   read.cpp

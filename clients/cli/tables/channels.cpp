@@ -93,14 +93,29 @@ void FillInNames(Channel& channel, const ReadOptions& options) {
   }
 }
 
+void ConvertTo(const std::string& unit, Channel& channel, Source& source) {
+  source.Warn(0, fmt::format("values in {} are converted to {}, as the quantity {}; if they are of "
+                             "something else, see --device and --map",
+                             channel.unit, unit, files::Quoted(channel.quantity)));
+  for (double& value : channel.values) value = Rescaled(value, channel.unit, unit).value_or(NAN);
+  channel.unit = unit;
+}
+
 // A quantity has one unit, and a device has each quantity once.
 void KeepApart(std::vector<Channel>& channels, Source& source) {
-  std::map<std::string, std::string> units;
+  std::map<std::string, const Channel*> firsts;
   std::map<std::pair<std::string, std::string>, int> seen;
   for (Channel& channel : channels) {
     if (channel.role != Role::kValue) continue;
-    if (units.try_emplace(channel.quantity, channel.unit).first->second != channel.unit) {
-      channel.quantity += channel.unit.empty() ? " with no unit" : " in " + channel.unit;
+    const Channel& first = *firsts.try_emplace(channel.quantity, &channel).first->second;
+    if (first.unit != channel.unit) {
+      const bool twice = channel.device.empty() ? first.axis == channel.axis
+                                                : seen.contains({channel.device, channel.quantity});
+      if (!twice && BaseUnit(first.unit) == BaseUnit(channel.unit)) {
+        ConvertTo(first.unit, channel, source);
+      } else {
+        channel.quantity += channel.unit.empty() ? " with no unit" : " in " + channel.unit;
+      }
     }
     const int count = ++seen[{channel.device, channel.quantity}];
     if (count == 1 || channel.device.empty()) continue;
@@ -171,14 +186,19 @@ std::vector<Channel> ReadChannels(Sheet& sheet, Timeline& timeline, Kind kind,
 
 void NameByUnits(std::vector<Channel>& channels) {
   std::map<std::string, int> sharing;
+  std::map<std::string, int> unnamed;  // By base unit.
   for (const Channel& channel : channels) {
-    if (channel.role == Role::kValue) ++sharing[channel.unit];
+    if (channel.role != Role::kValue) continue;
+    ++sharing[channel.unit];
+    unnamed[BaseUnit(channel.unit)] += channel.quantity.empty() ? 1 : 0;
   }
+  const bool all_alike = unnamed.size() == 1;
+  const bool one_unit = sharing.size() == 1;
   for (Channel& channel : channels) {
     if (!channel.quantity.empty() || !channel.axis) continue;
-    if (sharing.size() == 1 || sharing[channel.unit] > 1) {
+    if (one_unit || sharing[channel.unit] > 1 || unnamed[BaseUnit(channel.unit)] > 1) {
       channel.device = channel.name;
-      channel.quantity = sharing.size() == 1 ? kSomeQuantity : QuantityIn(channel.unit);
+      channel.quantity = all_alike ? kSomeQuantity : QuantityIn(channel.unit);
     } else {
       channel.quantity = files::Lower(channel.name);
     }

@@ -25,7 +25,8 @@ struct Channel : Series {
 std::vector<Channel> ReadChannels(Sheet& sheet, Timeline& timeline, Kind kind,
                                   const std::vector<int>& subjects = {});
 
-// Where a heading names neither: columns that share a unit are devices, and others are quantities.
+// Where a heading names neither: columns that share a unit, with whatever prefix, are devices, and
+// others are quantities.
 void NameByUnits(std::vector<Channel>& channels);
 
 // Applies the options that map columns, and adds the values. An empty cell adds nothing, so that it

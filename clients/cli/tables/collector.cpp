@@ -7,7 +7,6 @@
 
 #include "clients/cli/tables/stamps.h"
 #include "clients/cli/tables/stress_columns.h"
-#include "clients/cli/tables/words.h"
 #include "proto/files/plan_terms.h"
 
 namespace agelab::tables {
@@ -27,35 +26,36 @@ v1::Cell& Collector::Cell(std::string name, const v1::Condition& condition) {
   if (name.empty()) name = source_.options().cell;
   v1::Condition whole = given_condition_;
   whole.MergeFrom(condition);
-  v1::Cell*& cell = cells_[{name, whole.SerializeAsString()}];
+  v1::Cell*& cell = cells_[{InRun(name), whole.SerializeAsString()}];
   if (cell != nullptr) return *cell;
   cell = contents_.run.add_cells();
   cell->set_control(name == files::kControlCell);
   if (name.empty()) name = files::DefaultCellName(whole);
   RequireName(name, 0);
+  name = InRun(name);
   const int namesakes = cells_named_[name]++;
   cell->set_name(namesakes == 0 ? name : fmt::format("{}-{}", name, namesakes + 1));
   *cell->mutable_condition() = whole;
   return *cell;
 }
 
-int Collector::Device(const std::string& serial, v1::Cell& cell, int line) {
+int Collector::Device(const std::string& name, v1::Cell& cell, int line) {
+  const std::string serial = InRun(name);
   const auto [entry, is_new] = serials_.try_emplace(serial, homes_.size());
   if (is_new) {
-    RequireName(serial, line);
-    if (!homes_.empty() && IsSummaryWord(serial)) {
-      source_.Warn(line, files::Quoted(serial) +
-                             " is read as a device; if it sums up the others, take it out");
-    }
+    RequireName(name, line);
     homes_.push_back({cell.add_devices(), &cell, line});
     homes_.back().device->set_serial(serial);
+    if (!run_.empty()) (*homes_.back().device->mutable_attributes())["run"] = run_;
     contents_.subjects.push_back({serial});
   }
   const Home& home = homes_[entry->second];
   if (home.cell != &cell) {
-    source_.Refuse(line, fmt::format("{} has another stress or cell on line {}; give each device "
-                                     "its nominal stress on every row, and a name of its own",
-                                     files::Quoted(serial), home.line));
+    source_.Refuse(line,
+                   fmt::format("{} has another stress or cell on line {}; give each device "
+                               "its nominal stress on every row and a name of its own, or leave "
+                               "a measured one out with --ignore",
+                               files::Quoted(serial), home.line));
   }
   return entry->second;
 }
@@ -70,7 +70,7 @@ int Collector::Chamber(const v1::Cell& cell) {
 }
 
 const v1::Cell* Collector::CellOf(const std::string& serial) const {
-  const auto entry = serials_.find(serial);
+  const auto entry = serials_.find(InRun(serial));
   return entry == serials_.end() ? nullptr : homes_[entry->second].cell;
 }
 
@@ -123,9 +123,11 @@ void Collector::WarnOfNamesakes() {
   std::ranges::sort(points, {}, [&](const Point* point) { return std::pair(key(point), point); });
   const auto twin = std::ranges::adjacent_find(points, {}, key);
   if (twin == points.end()) return;
-  source_.Warn(0, fmt::format("lines {} and {} have the same device and time; they count as "
-                              "readings of one device, so if two devices share a name, rename one",
-                              twin[0]->line, twin[1]->line));
+  source_.Warn(0,
+               fmt::format("lines {} and {} have the same device and time; they count as "
+                           "readings of one device, so if two devices share a name, rename one, or "
+                           "start the export of each run with its own header",
+                           twin[0]->line, twin[1]->line));
 }
 
 Contents Collector::Finish() {

@@ -20,11 +20,14 @@ class Collector {
   [[nodiscard]] bool previewing() const { return source_.purpose() == Purpose::kPreview; }
   Contents& contents() { return contents_; }
 
+  // In a file of several runs, cells and devices are from now on called "run/name".
+  void StartRun(std::string run) { run_ = std::move(run); }
+
   // The options give what the file does not. A cell with no name is named after its condition.
   v1::Cell& Cell(std::string name, const v1::Condition& condition);
 
   // Both give a place in Contents::subjects.
-  int Device(const std::string& serial, v1::Cell& cell, int line);
+  int Device(const std::string& name, v1::Cell& cell, int line);
   int Chamber(const v1::Cell& cell);
   // Null for a device that is not known yet.
   [[nodiscard]] const v1::Cell* CellOf(const std::string& serial) const;
@@ -43,11 +46,15 @@ class Collector {
     int line;
   };
 
+  [[nodiscard]] std::string InRun(const std::string& name) const {
+    return run_.empty() ? name : run_ + "/" + name;
+  }
   void RequireName(const std::string& name, int line) const;
   void WarnOfNamesakes();
 
   Source& source_;
   Contents contents_;
+  std::string run_;
   v1::Condition given_condition_;
   std::map<std::pair<std::string, std::string>, v1::Cell*> cells_;
   std::map<std::string, int> cells_named_;

@@ -19,6 +19,7 @@ std::optional<int> TakeDeviceColumn(Sheet& sheet) {
   // Numbers name devices if they come again, or if the hours do.
   const auto names_devices = [&](int column) {
     if (!files::StartsLikeNumber(sheet.FirstText(column))) return true;
+    if (sheet.rows() > 1 && sheet.Text(1, column).empty()) return true;  // Merged cells.
     for (int i = 0; sheet.rows() > 1 && i < sheet.width(); ++i) {
       const bool is_time = files::Matches(sheet.columns()[i], HoursNames());
       if (is_time && sheet.Text(0, i) == sheet.Text(1, i)) return true;
@@ -50,7 +51,7 @@ DeviceColumns::DeviceColumns(Sheet& sheet, Collector& collector, std::optional<i
       collector_(collector),
       device_(device),
       style_(std::move(style)),
-      stresses_(sheet, style_.stress_prefix, style_.is_stress) {
+      stresses_(sheet, style_.stresses) {
   if (device && !sheet.options().device.empty()) {
     sheet.RefuseHeader("the column " + files::Quoted(sheet.heading(*device)) +
                        " names the devices, so --device does not apply");
@@ -92,7 +93,7 @@ std::optional<int> DeviceColumns::Describing(const std::string& name) {
 }
 
 v1::Cell& DeviceColumns::CellAt(std::size_t row) {
-  v1::Condition condition = style_.condition;
+  v1::Condition condition = style_.stresses.condition;
   condition.MergeFrom(stresses_.At(row));
   v1::Cell& cell = collector_.Cell(sheet_.Name(row, cell_, ""), condition);
   if (control_) cell.set_control(sheet_.Flag(row, control_));
@@ -167,7 +168,28 @@ std::vector<int> DeviceColumns::Read(bool or_chamber) {
           or_chamber && serial.empty() ? collector_.Chamber(CellAt(row)) : Introduce(row);
     }
   }
+  WarnOfMergedCells();
   return subjects;
+}
+
+// A stress that was merged over several devices cannot be told from a control that has none.
+void DeviceColumns::WarnOfMergedCells() const {
+  std::optional<std::size_t> continued;
+  for (std::size_t row = 0; row < sheet_.rows() && !continued; ++row) {
+    if (sheet_.IsContinued(row)) continued = row;
+  }
+  if (!continued) return;
+  sheet_.source().Warn(sheet_.line(*continued),
+                       "a row that names no device is taken to be of the one above");
+  for (std::size_t i = 0; i < kConditionColumns.size(); ++i) {
+    for (std::size_t row = 0; stresses_.column(i) && row < sheet_.rows(); ++row) {
+      if (sheet_.IsContinued(row) || stresses_.Level(row, i)) continue;
+      sheet_.source().Warn(sheet_.line(row),
+                           fmt::format("this device has no {}; if it has that of the one above, "
+                                       "give it on each device's first row",
+                                       kConditionColumns.at(i)));
+    }
+  }
 }
 
 void DeviceColumns::TakeOtherAttributes(const std::vector<int>& subjects) {
@@ -188,6 +210,10 @@ void DeviceColumns::TakeOtherAttributes(const std::vector<int>& subjects) {
     if (!fits) continue;
     sheet_.Take(i);
     attributes_[name] = i;
+    if (const std::string hint = StressHint(sheet_, i); !hint.empty()) {
+      sheet_.source().Warn(0, "the column " + files::Quoted(title) +
+                                  " is kept as an attribute, and tells no cells apart" + hint);
+    }
   }
   for (const auto& [subject, row] : first_rows_) Describe(collector_.device(subject), row);
 }

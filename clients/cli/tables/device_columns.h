@@ -26,9 +26,7 @@ void PreviewStresses(const Sheet& sheet, const StressColumns& stresses, Collecto
 class DeviceColumns {
  public:
   struct Style {
-    std::string stress_prefix;
-    StressColumns::Accept is_stress;
-    v1::Condition condition;  // Where the columns give none.
+    StressColumns::Style stresses;  // Its condition holds where the columns give none.
     // Each condition numbers its units from 1, so a name that comes again is another device.
     bool numbered_by_cell = false;
   };
@@ -55,10 +53,12 @@ class DeviceColumns {
 
   std::optional<int> Describing(const std::string& name);
   v1::Cell& CellAt(std::size_t row);
+  void WarnOfMergedCells() const;
   int Introduce(std::size_t row);
   void Describe(v1::Device& device, std::size_t row) const;
   [[nodiscard]] bool Same(std::size_t row, std::size_t other, int column) const {
-    return sheet_.Text(row, column) == sheet_.Text(other, column);
+    const std::string_view text = sheet_.Text(row, column);
+    return text == sheet_.Text(other, column) || (text.empty() && sheet_.IsContinued(row));
   }
 
   Sheet& sheet_;

@@ -16,6 +16,7 @@ bool IsDigit(char c) { return c >= '0' && c <= '9'; }
 char MarkProvedBy(std::string_view text) {
   constexpr auto kNone = std::string_view::npos;
   if (std::ranges::none_of(text, [](char c) { return c == '.' || c == ','; })) return 0;
+  text = files::WithoutBound(text);
   if (!files::StartsLikeNumber(text)) return 0;
   const bool is_clock = text.find(':') != kNone;
   text = text.substr(0, text.find_last_of("0123456789") + 1);  // Without a unit.

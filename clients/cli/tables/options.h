@@ -18,10 +18,13 @@ struct ReadOptions {
   std::string device_column;
   std::string value_column;
   std::string time_column;
-  std::vector<std::string> maps;  // Each COLUMN=DEVICE:QUANTITY:UNIT.
+  std::vector<std::string> stress_columns;  // Each as temp_c=COLUMN.
+  std::vector<std::string> maps;            // Each COLUMN=DEVICE:QUANTITY:UNIT.
   std::vector<std::string> only;
   std::vector<std::string> ignored;
   std::vector<std::string> attributes;
+  bool keep_totals = false;
+  std::string out_of_range;  // "limit" or "flag".
 
   // What it lacks.
   std::string time_unit;

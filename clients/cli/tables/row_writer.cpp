@@ -1,14 +1,20 @@
 #include "clients/cli/tables/row_writer.h"
 
+#include <array>
 #include <cmath>
+#include <cstdio>
+#include <deque>
 #include <filesystem>
 #include <iterator>
+#include <tuple>
 #include <utility>
 
 #include <fmt/compile.h>
 #include <xlsxwriter.h>
+#include <zip.h>
 
 #include "proto/files/problems.h"
+#include "proto/files/quantity.h"
 #include "proto/files/table.h"
 
 namespace agelab::tables {
@@ -50,9 +56,80 @@ std::string WithEscapesEscaped(std::string text) {
   return text;
 }
 
+// The library writes 16 significant digits, and a double may need 17. Those numbers are noted as
+// they go by, and put right in the finished workbook.
+class LastDigits {
+ public:
+  void Note(double number) {
+    if (files::ParseNumber(fmt::format("{:.16g}", number)) != number) {
+      cut_.emplace_back(noted_, number);
+    }
+    ++noted_;
+  }
+
+  void RestoreIn(const std::string& path) {
+    if (cut_.empty()) return;
+    std::unique_ptr<zip_t, decltype(&zip_discard)> book(zip_open(path.c_str(), 0, nullptr),
+                                                        zip_discard);
+    std::unique_ptr<std::FILE, int (*)(std::FILE*)> sheet(std::tmpfile(), std::fclose);
+    Require(book && sheet);
+    CopySheet(book.get(), sheet.get());
+    Require(cut_.empty() && std::fseek(sheet.get(), 0, SEEK_SET) == 0);
+    zip_source_t* const source = zip_source_filep(book.get(), sheet.release(), 0, -1);
+    Require(source != nullptr);
+    const zip_int64_t index = zip_file_add(book.get(), kSheet, source, ZIP_FL_OVERWRITE);
+    Require(index >= 0 && zip_set_file_compression(book.get(), index, ZIP_CM_DEFLATE, 6) == 0);
+    Require(zip_close(book.get()) == 0);
+    std::ignore = book.release();  // Closing has freed it.
+  }
+
+ private:
+  static constexpr const char* kSheet = "xl/worksheets/sheet1.xml";
+
+  static void Require(bool done) {
+    if (!done) throw files::Refusal("cannot write the workbook; is the temporary directory full?");
+  }
+
+  void CopySheet(zip_t* book, std::FILE* out) {
+    const std::unique_ptr<zip_file_t, decltype(&zip_fclose)> in(zip_fopen(book, kSheet, 0),
+                                                                zip_fclose);
+    Require(in != nullptr);
+    std::string held;
+    std::array<char, 65536> block{};
+    for (zip_int64_t size = 1; size > 0;) {
+      size = zip_fread(in.get(), block.data(), block.size());
+      Require(size >= 0);
+      held.append(block.data(), size);
+      const std::size_t whole = size == 0 ? held.size() : held.rfind("<row ");
+      if (whole == std::string::npos) continue;
+      const std::string rows = Restored(std::string_view(held).substr(0, whole));
+      Require(std::fwrite(rows.data(), 1, rows.size(), out) == rows.size());
+      held.erase(0, whole);
+    }
+  }
+
+  // Text is written inline, so only numbers are in <v>.
+  std::string Restored(std::string_view xml) {
+    std::string restored;
+    for (std::size_t at = 0; (at = xml.find("<v>")) != std::string_view::npos; ++copied_) {
+      restored += xml.substr(0, at + 3);
+      xml.remove_prefix(at + 3);
+      if (cut_.empty() || cut_.front().first != copied_) continue;
+      restored += fmt::format("{:.17G}", cut_.front().second);
+      xml.remove_prefix(xml.find('<'));
+      cut_.pop_front();
+    }
+    return restored.append(xml);
+  }
+
+  std::deque<std::pair<std::size_t, double>> cut_;  // With their places among all numbers.
+  std::size_t noted_ = 0;
+  std::size_t copied_ = 0;
+};
+
 class Xlsx : public RowWriter {
  public:
-  Xlsx(const std::string& path, const std::string& sheet) {
+  Xlsx(const std::string& path, const std::string& sheet) : path_(path) {
     std::string scratch = std::filesystem::temp_directory_path();
     lxw_workbook_options options{.constant_memory = LXW_TRUE, .tmpdir = scratch.data()};
     book_.reset(workbook_new_opt(path.c_str(), &options));
@@ -77,13 +154,17 @@ class Xlsx : public RowWriter {
         WriteText(column, *number > 0 ? "inf" : "-inf");
       } else if (!std::isnan(*number)) {
         Check(worksheet_write_number(sheet_, row_, column, *number, nullptr));
+        last_digits_.Note(*number);
       }
       ++column;
     }
     ++row_;
   }
 
-  void Finish() override { Check(workbook_close(book_.release())); }
+  void Finish() override {
+    Check(workbook_close(book_.release()));
+    last_digits_.RestoreIn(path_);
+  }
 
  private:
   static void Check(lxw_error error) {
@@ -102,6 +183,8 @@ class Xlsx : public RowWriter {
     Check(worksheet_write_string(sheet_, row_, column, safe.c_str(), row_ == 0 ? bold_ : nullptr));
   }
 
+  std::string path_;
+  LastDigits last_digits_;
   std::unique_ptr<lxw_workbook, decltype(&lxw_workbook_free)> book_{nullptr, lxw_workbook_free};
   lxw_worksheet* sheet_ = nullptr;
   lxw_format* bold_ = nullptr;

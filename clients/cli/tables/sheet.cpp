@@ -1,9 +1,11 @@
 #include "clients/cli/tables/sheet.h"
 
 #include <algorithm>
+#include <unordered_set>
 
 #include <fmt/core.h>
 
+#include "clients/cli/tables/stress_columns.h"
 #include "clients/cli/tables/words.h"
 
 namespace agelab::tables {
@@ -78,7 +80,7 @@ bool Sheet::IsNumeric(int column) const {
   int seen = 0;
   int numeric = 0;
   for (std::size_t row = 0; row < rows() && seen < kEnough; ++row) {
-    const std::string_view text = Text(row, column);
+    const std::string_view text = files::WithoutBound(Text(row, column));
     const std::optional<double> number = numbers.Parse(text);
     if (number && std::isnan(*number)) continue;
     ++seen;
@@ -106,12 +108,27 @@ void Sheet::RefuseNumber(std::size_t row, int column, const char* or_else) const
 double Sheet::Value(std::size_t row, int column) const {
   const std::string_view text = Text(row, column);
   if (const std::optional<double> number = source_.numbers().Parse(text)) return *number;
+  const std::string_view limit = files::WithoutBound(text);
+  if (limit == text || !files::StartsLikeNumber(limit)) return ValueOf(text, row, column);
+  if (options().out_of_range.empty()) {
+    Refuse(row, column,
+           files::Quoted(text) +
+               " is a bound and not a value; store that limit with --out-of-range limit, or no "
+               "value with --out-of-range flag");
+  }
+  return options().out_of_range == "flag" ? HUGE_VAL : ValueOf(limit, row, column);
+}
+
+double Sheet::ValueOf(std::string_view text, std::size_t row, int column) const {
+  if (const std::optional<double> number = source_.numbers().Parse(text)) return *number;
   const std::optional<NumberWithUnit> split = SplitOffUnit(text, source_.numbers());
   if (!split) RefuseNumber(row, column, "");
   const std::string unit = HeadingOf(columns()[column]).unit;
-  if (split->unit == "%" || Symbol(split->unit) == (unit.empty() ? options().unit : unit)) {
-    return split->number;
-  }
+  const bool may_be_share = QuantityIn(unit) == kSomeQuantity && unit != "lm";
+  if (split->unit == "%" && may_be_share) return split->number;
+  const std::optional<double> value =
+      Rescaled(split->number, Symbol(split->unit), unit.empty() ? options().unit : unit);
+  if (value) return *value;
   RefuseNumber(
       row, column,
       unit.empty() ? "; give its unit in the heading, or with --unit" : " in the column's unit");
@@ -166,6 +183,53 @@ bool Sheet::Flag(std::size_t row, std::optional<int> column) const {
   Refuse(row, *column, files::Quoted(word) + " is neither true nor false");
 }
 
+void Sheet::FillDown(std::optional<int> device) {
+  if (!device) return;
+  std::unordered_set<std::string_view> named;
+  std::unordered_map<int, std::string_view> continued;
+  std::string_view above;
+  for (std::size_t row = 0; row < rows(); ++row) {
+    const std::string_view name = Text(row, *device);
+    if (name.empty()) {
+      if (!above.empty()) continued[line(row)] = above;
+      continue;
+    }
+    if (!named.insert(name).second && !IsTotal(name)) return;
+    above = name;
+  }
+  merged_column_ = *device;
+  continued_ = std::move(continued);
+}
+
+bool Sheet::IsTotal(std::string_view name) const {
+  return !options().keep_totals && IsSummaryWord(name);
+}
+
+void Sheet::DropTotals(std::optional<int> device, std::optional<int> stage) {
+  if (!device) return;
+  std::unordered_map<std::string_view, bool> totals;
+  bool any_device = false;
+  bool any_total = false;
+  for (std::size_t row = 0; row < rows(); ++row) {
+    const auto [entry, is_new] = totals.try_emplace(Text(row, *device));
+    if (is_new) entry->second = IsTotal(entry->first);
+    (entry->second ? any_total : any_device) = true;
+  }
+  if (!any_device || !any_total) return;
+  RemoveRows([&](std::size_t row) {
+    const std::string_view name = Text(row, *device);
+    if (!totals.at(name) || !Text(row, stage).empty()) return false;
+    WarnOfTotal(line(row), name);
+    return true;
+  });
+}
+
+void Sheet::WarnOfTotal(int line, std::string_view name) const {
+  source_.Warn(line, files::Quoted(name) +
+                         " seems to sum up the devices, and is left out; if it is one of them, "
+                         "give --keep-totals");
+}
+
 void Sheet::DropUnfinishedRow() {
   const files::Grid& grid = source_.grid();
   const int last = grid.line(grid.rows() - 1);
@@ -178,7 +242,8 @@ void Sheet::DropUnfinishedRow() {
 void Sheet::DropSummaryRows(bool expected) {
   const auto has_number = [&](std::size_t row) {
     for (int i = 0; i < width(); ++i) {
-      if (files::StartsLikeNumber(Text(row, i)) || source_.numbers().Parse(Text(row, i)) > 0) {
+      if (files::StartsLikeNumber(files::WithoutBound(Text(row, i))) ||
+          source_.numbers().Parse(Text(row, i)) > 0) {
         return true;
       }
     }
@@ -189,7 +254,7 @@ void Sheet::DropSummaryRows(bool expected) {
   RemoveRows([&](std::size_t row) {
     int first = 0;
     while (first + 1 < width() && Text(row, first).empty()) ++first;
-    if (row < end && !IsSummaryWord(Text(row, first))) return false;
+    if (row < end && !IsTotal(Text(row, first))) return false;
     if (!expected) {
       source_.Warn(line(row), "the row " + files::Quoted(Text(row, first)) + " is left out");
     }
@@ -200,7 +265,8 @@ void Sheet::DropSummaryRows(bool expected) {
 void Sheet::WarnOfFreeColumns() const {
   for (int i = 0; i < width(); ++i) {
     if (taken_[i] || columns()[i].title.empty() || IsIgnored(i)) continue;
-    source_.Warn(0, "the column " + files::Quoted(columns()[i].title) + " is left out");
+    source_.Warn(0, "the column " + files::Quoted(columns()[i].title) + " is left out" +
+                        StressHint(*this, i));
   }
 }
 

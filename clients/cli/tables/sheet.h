@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "clients/cli/tables/source.h"
@@ -34,7 +35,11 @@ class Sheet : public files::Table {
   [[nodiscard]] bool IsCalled(int column, const std::string& name) const;
   [[nodiscard]] bool IsIgnored(int column) const;
 
-  using Table::Text;
+  [[nodiscard]] std::string_view Text(std::size_t row, int column) const {
+    const std::string_view text = Table::Text(row, column);
+    return text.empty() && column == merged_column_ && IsContinued(row) ? continued_.at(line(row))
+                                                                        : text;
+  }
   [[nodiscard]] std::string_view Text(std::size_t row, std::optional<int> column) const {
     return column ? Text(row, *column) : "";
   }
@@ -42,7 +47,8 @@ class Sheet : public files::Table {
   // Whether most of its first cells that are not empty are numbers.
   [[nodiscard]] bool IsNumeric(int column) const;
 
-  // As written: NaN for no value, and infinite for a word such as "OVLD".
+  // As written: NaN for no value, and infinite for a word such as "OVLD". One such as "<0.01"
+  // is as the options say.
   [[nodiscard]] double Value(std::size_t row, int column) const;
   [[nodiscard]] std::vector<double> Values(int column) const;
   // Converted from the unit in the cell, or else from `unit`, or else from the column's. With none
@@ -75,6 +81,17 @@ class Sheet : public files::Table {
     if (Take({"receive_time"})) Take({"station"});
   }
 
+  // Where each device is named once, as merged cells are saved, the rows under it are its own.
+  void FillDown(std::optional<int> device);
+  // Whether the row has its device from one above.
+  [[nodiscard]] bool IsContinued(std::size_t row) const { return continued_.contains(line(row)); }
+
+  // Whether this is "Total" or the like, and the options do not make it a device.
+  [[nodiscard]] bool IsTotal(std::string_view name) const;
+  // The rows of those among other devices, but for any that has a `stage`, as only readings do.
+  void DropTotals(std::optional<int> device, std::optional<int> stage = {});
+  void WarnOfTotal(int line, std::string_view name) const;
+
   // For a program's log, which may be read while a row is being written.
   void DropUnfinishedRow();
   // Those that start with "Mean" or the like, and remarks under the last row.
@@ -82,10 +99,13 @@ class Sheet : public files::Table {
   void WarnOfFreeColumns() const;
 
  private:
+  [[nodiscard]] double ValueOf(std::string_view text, std::size_t row, int column) const;
   [[noreturn]] void RefuseNumber(std::size_t row, int column, const char* or_else) const;
 
   Source& source_;
   std::vector<bool> taken_;
+  int merged_column_ = -1;
+  std::unordered_map<int, std::string_view> continued_;  // Their devices, by line.
 };
 
 }  // namespace agelab::tables

@@ -18,6 +18,8 @@ inline constexpr std::array kConditionUnits = {"°C", "A", "%", "V", "%"};
 
 std::optional<double> LevelIn(const v1::Condition& condition, std::size_t stress);
 bool IsStressColumn(const files::Column& column);
+// To end a warning about a column that has the name or the unit of a stress. For others, empty.
+std::string StressHint(const Sheet& sheet, int column);
 
 // From assignments such as temp_c=85. Throws Refusal.
 v1::Condition ConditionOfOption(const std::vector<std::string>& assignments);
@@ -29,16 +31,23 @@ void AddConditionIn(std::string_view text, const Numbers& numbers, v1::Condition
 // The columns of a sheet that give a condition.
 class StressColumns {
  public:
-  using Accept = std::function<bool(int column)>;
+  // Which headings to recognise. The columns that the options name are taken regardless.
+  struct Style {
+    bool only_called_stress = false;  // As "stress_current_a", where "current_a" is measured.
+    std::function<bool(int column)> accept;
+    v1::Condition condition;  // What a title has said, which no column as terse as "If" replaces.
+  };
 
-  // Where the plain names mean something else, those of the stresses have a `prefix`.
-  explicit StressColumns(Sheet& sheet, const std::string& prefix = "", const Accept& accept = {});
+  StressColumns(Sheet& sheet, const Style& style);
+  explicit StressColumns(Sheet& sheet) : StressColumns(sheet, Style()) {}
 
   [[nodiscard]] std::optional<int> column(std::size_t stress) const { return columns_.at(stress); }
   [[nodiscard]] std::optional<double> Level(std::size_t row, std::size_t stress) const;
   [[nodiscard]] v1::Condition At(std::size_t row) const;
 
  private:
+  void Recognise(Sheet& sheet, std::size_t stress, const Style& style);
+
   const Sheet& sheet_;
   std::array<std::optional<int>, kConditionColumns.size()> columns_;
   std::array<std::string, kConditionColumns.size()> units_;

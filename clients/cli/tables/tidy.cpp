@@ -93,9 +93,13 @@ std::vector<ReadingField> ReadingFields(const v1::Run& run, const List<v1::Readi
         return r.quality() != (r.has_value() ? v1::QUALITY_GOOD : v1::QUALITY_MISSING) ||
                IsOverload(r.value());
       });
+  // Without its stage, a reading of a device called "Max" would be taken for a total.
+  const bool like_total = std::ranges::any_of(run.cells(), [](const v1::Cell& cell) {
+    return std::ranges::any_of(cell.devices(), IsSummaryWord, &v1::Device::serial);
+  });
   add(
       "stage", [](Reading r) { return files::Word(r.stage()); },
-      [](Reading r) { return r.stage() != v1::STAGE_AGING; });
+      [&](Reading r) { return like_total || r.stage() != v1::STAGE_AGING; });
   add("repeat", [](Reading r) { return FlagField(r.repeat()); }, &v1::Reading::repeat);
   add(
       "measure_time", [](Reading r) { return TimeField(r.has_measure_time(), r.measure_time()); },

@@ -80,6 +80,11 @@ TimeColumns FindTimeColumns(Sheet& sheet, const Timeline::Style& style) {
     if (named.clocks.empty() && !named.dates.empty()) named.clocks = found.clocks;
     return named;
   }
+  // Beside another time, "Ts" is the temperature of a solder point.
+  if (found.with_unit.size() + found.dates.size() + found.counted.size() + found.unitless.size() >
+      1) {
+    std::erase_if(found.with_unit, [&](int i) { return files::Lower(sheet.heading(i)) == "ts"; });
+  }
   // In any language, a column in hours is a time, and so is a first column in seconds.
   const bool none = found.hours.empty() && found.with_unit.empty() && found.dates.empty() &&
                     found.counted.empty();

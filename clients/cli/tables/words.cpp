@@ -1,9 +1,12 @@
 #include "clients/cli/tables/words.h"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <map>
 #include <set>
 
+#include "clients/cli/tables/numbers.h"
 #include "proto/files/text.h"
 
 namespace agelab::tables {
@@ -30,6 +33,32 @@ std::string_view TakeLastWord(std::string_view& text) {
   text = text.substr(0, start);
   text = text.substr(0, text.find_last_not_of(kGaps) + 1);
   return word;
+}
+
+struct PowerOfUnit {
+  std::string_view base;
+  int power = 0;
+};
+
+PowerOfUnit WithoutPrefix(std::string_view unit) {
+  constexpr std::array<std::string_view, 12> kBases = {"A",  "V", "W",  "\u03A9", "Ohm", "F",
+                                                       "Hz", "s", "lm", "cd",     "lx",  "m"};
+  constexpr std::array<PowerOfUnit, 10> kMultiples = {{{"f", -15},
+                                                       {"p", -12},
+                                                       {"n", -9},
+                                                       {"u", -6},
+                                                       {"\u00B5", -6},
+                                                       {"\u03BC", -6},
+                                                       {"m", -3},
+                                                       {"k", 3},
+                                                       {"M", 6},
+                                                       {"G", 9}}};
+  for (const auto& [prefix, power] : kMultiples) {
+    if (!unit.starts_with(prefix)) continue;
+    const std::string_view base = unit.substr(prefix.size());
+    if (std::ranges::count(kBases, base) > 0) return {base == "Ohm" ? "\u03A9" : base, power};
+  }
+  return {unit == "°F" || unit == "K" ? "°C" : unit};
 }
 
 }  // namespace
@@ -66,10 +95,11 @@ const files::ColumnNames& TimeNames() {
 
 bool IsSummaryWord(std::string_view text) {
   static const std::set<std::string> kWords = {
-      "ave", "average", "avg",   "cv",      "max",   "maximum", "mean",
-      "med", "median",  "min",   "minimum", "sd",    "sigma",   "standarddeviation",
-      "std", "stddev",  "stdev", "sum",     "total", "\u03C3"};
-  return !text.empty() && !files::StartsLikeNumber(text) &&
+      "ave",    "average", "avg",     "cv",     "max",      "maximum",           "mean",  "med",
+      "median", "min",     "minimum", "sd",     "sigma",    "standarddeviation", "std",   "stddev",
+      "stdev",  "sum",     "total",   "totals", "subtotal", "grandtotal",        "\u03C3"};
+  // Not "-min" or "=SUM(A1)".
+  return text.find_first_of("=+-@#'") != 0 && !text.empty() && !files::StartsLikeNumber(text) &&
          kWords.contains(files::ColumnOf(text).key);
 }
 
@@ -83,7 +113,7 @@ std::string Symbol(std::string_view unit) {
         {"W", "w,watt,watts,watt dc"},
         {"\u03A9", "ohm,ohms"},
         {"°C", "°c,ºc,\u2103,degc,deg c,celsius"},
-        {"°F", "°f,degf,deg f,fahrenheit"},
+        {"°F", "°f,ºf,\u2109,degf,deg f,fahrenheit"},
         {"K", "kelvin"},
         {"F", "farad"},
         {"Hz", "hz,hertz"},
@@ -93,6 +123,7 @@ std::string Symbol(std::string_view unit) {
         {"mA", "ma"},
         {"mV", "mv"},
         {"mW", "mw"},
+        {"uW", "uw"},
         {"uA", "ua"},
         {"nA", "na"},
         {"lm", "lm,lumen,lumens"}};
@@ -118,8 +149,31 @@ std::optional<double> InOwnUnit(double number, std::string_view unit, Dimension 
   if (dimension == Dimension::kTime) symbol = files::Lower(symbol);
   if (symbol == "minutes" || symbol == "mins") symbol = "min";
   if (symbol == "c") symbol = "C";
-  if (dimension == Dimension::kPercent && files::KeyOf(symbol) == "rh") symbol = "%";
+  if (symbol == "k") symbol = "K";
+  if (dimension == Dimension::kTemperature && (symbol == "°F" || symbol == "F" || symbol == "f")) {
+    return (number - 32) * 5 / 9;
+  }
+  if (dimension == Dimension::kPercent && (files::KeyOf(symbol) == "rh" || symbol == "pct")) {
+    symbol = "%";
+  }
   return files::Convert(number, symbol, dimension);
+}
+
+std::string BaseUnit(std::string_view unit) { return std::string(WithoutPrefix(unit).base); }
+
+std::optional<double> Rescaled(double value, std::string_view from, std::string_view to) {
+  if (from == to) return value;
+  const auto [base, power] = WithoutPrefix(from);
+  if (base != WithoutPrefix(to).base) return std::nullopt;
+  if (IsOverload(value)) return value;
+  if (base == "°C") {
+    const double celsius = InOwnUnit(value, from, Dimension::kTemperature).value_or(NAN);
+    if (to == "°F") return (celsius * 9 / 5) + 32;
+    return celsius - InOwnUnit(0, to, Dimension::kTemperature).value_or(NAN);
+  }
+  // Dividing keeps 20 mA equal to 0.02 A.
+  const int more = power - WithoutPrefix(to).power;
+  return more < 0 ? value / std::pow(10, -more) : value * std::pow(10, more);
 }
 
 std::string QuantityIn(const std::string& unit) {

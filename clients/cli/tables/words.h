@@ -30,6 +30,11 @@ std::string Symbol(std::string_view unit);
 // files::Convert, for a unit as tables spell it.
 std::optional<double> InOwnUnit(double number, std::string_view unit, files::Dimension dimension);
 
+// The same for units that measure the same: "W" for "mW" and "uW". Any other unit as it is.
+std::string BaseUnit(std::string_view unit);
+// Nothing unless both have the same BaseUnit. Overloads stay as they are.
+std::optional<double> Rescaled(double value, std::string_view from, std::string_view to);
+
 // "voltage" for "mV". kSomeQuantity for a unit that does not tell.
 std::string QuantityIn(const std::string& unit);
 

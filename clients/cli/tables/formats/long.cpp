@@ -1,7 +1,9 @@
+#include <fmt/core.h>
 #include <google/protobuf/util/json_util.h>
 
 #include "clients/cli/tables/device_columns.h"
 #include "clients/cli/tables/formats/formats.h"
+#include "clients/cli/tables/joined_exports.h"
 #include "clients/cli/tables/words.h"
 
 namespace agelab::tables {
@@ -9,8 +11,7 @@ namespace {
 
 class LongReader {
  public:
-  LongReader(std::size_t header, Collector& collector)
-      : collector_(collector), sheet_(collector.source(), header) {}
+  LongReader(Sheet sheet, Collector& collector) : collector_(collector), sheet_(std::move(sheet)) {}
 
   void Read() {
     if (!options_.maps.empty() || !options_.only.empty()) {
@@ -20,7 +21,7 @@ class LongReader {
     for (const std::string& name : options_.ignored) sheet_.TakeNamed(name);
     sheet_.TakeReceipts();
     DropRemarks();
-    ReadPlan();
+    plan_ = TakePlan();
     Timeline timeline(sheet_);
     if (timeline.empty()) RequireHours(sheet_, collector_.kind());
     DeviceColumns devices(sheet_, collector_, device_);
@@ -40,30 +41,35 @@ class LongReader {
     LeaveOutTheRest(sheet_, collector_);
   }
 
+  [[nodiscard]] const std::optional<v1::Plan>& plan() const { return plan_; }
+
  private:
-  // Rows that have only a word, and totals that have no time.
+  // Rows that have only a word, and totals.
   void DropRemarks() {
     const std::optional<int> hours = sheet_.Find(HoursNames());  // Which refuses two.
+    sheet_.FillDown(device_);
+    sheet_.DropTotals(device_, stage_);
     sheet_.RemoveRows([&](std::size_t row) {
-      if (!hours || !sheet_.Text(row, hours).empty()) return false;
-      int filled = 0;
+      const std::string_view time = sheet_.Text(row, hours);
+      if (!hours || (!time.empty() && !IsSummaryWord(time))) return false;
+      int filled = sheet_.IsContinued(row) ? -1 : 0;
       for (int i = 0; i < sheet_.width(); ++i) filled += sheet_.Text(row, i).empty() ? 0 : 1;
-      const bool total =
-          IsSummaryWord(sheet_.Text(row, device_)) && !sheet_.Text(row, value_).empty();
-      if (!total && (filled > 1 || !sheet_.Text(row, value_).empty())) return false;
+      if (time.empty() && (filled > 1 || !sheet_.Text(row, value_).empty())) return false;
       sheet_.source().Warn(sheet_.line(row), "this row is no reading, and is left out");
       return true;
     });
   }
 
-  void ReadPlan() {
+  std::optional<v1::Plan> TakePlan() {
     const auto is_json = [&](int i) { return sheet_.FirstText(i).starts_with('{'); };
     const std::optional<int> column = sheet_.Find({"plan"}, is_json);
-    if (!column) return;
+    if (!column) return std::nullopt;
     sheet_.Take(*column);
-    const auto status = google::protobuf::util::JsonStringToMessage(
-        std::string(sheet_.FirstText(*column)), collector_.contents().run.mutable_plan());
+    v1::Plan plan;
+    const auto status =
+        google::protobuf::util::JsonStringToMessage(std::string(sheet_.FirstText(*column)), &plan);
     if (!status.ok()) sheet_.RefuseHeader("the column plan does not hold a plan in JSON");
+    return plan;
   }
 
   int QuantityAt(std::size_t row) {
@@ -131,7 +137,38 @@ class LongReader {
   const std::optional<int> stage_ = sheet_.Take({"stage"});
   const std::optional<int> repeat_ = sheet_.Take({"repeat"});
   std::map<std::pair<std::string_view, std::string_view>, int> quantities_;
+  std::optional<v1::Plan> plan_;
 };
+
+// As the daemon pools runs: each keeps its own cells and devices, under the plan of the first.
+void ReadPooled(const std::vector<JoinedRun>& runs, Collector& collector) {
+  Source& source = collector.source();
+  const files::Grid& grid = source.grid();
+  if (source.purpose() != Purpose::kFit) {
+    source.Refuse(grid.line(runs[1].first),
+                  "the export of another run begins here; import each as a run of its own, and "
+                  "pool them with `agelab lifetime RUN MORE`");
+  }
+  source.Warn(0,
+              fmt::format("it holds the exports of {0} runs, which are pooled as the runs 1 to {0}",
+                          runs.size()));
+  v1::Plan& first_plan = *collector.contents().run.mutable_plan();
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    const int first_line = grid.line(runs[i].first);
+    Sheet sheet(source, runs[i].header, runs[i].end);
+    sheet.RemoveRows([&](std::size_t row) { return sheet.line(row) < first_line; });
+    collector.StartRun(std::to_string(i + 1));
+    LongReader reader(std::move(sheet), collector);
+    reader.Read();
+    const v1::Plan plan = reader.plan().value_or(v1::Plan());
+    if (i == 0) first_plan = plan;
+    if (plan.part().thermal_resistance_c_per_w() !=
+        first_plan.part().thermal_resistance_c_per_w()) {
+      source.Refuse(first_line,
+                    "this run differs from the first in thermal resistance, and cannot be pooled");
+    }
+  }
+}
 
 }  // namespace
 
@@ -150,6 +187,15 @@ Header FindLong(const files::Grid& grid, const ReadOptions& options) {
                                  : files::FindHeader(grid, {{"value"}, DeviceNames()});
 }
 
-void ReadLong(std::size_t header, Collector& collector) { LongReader(header, collector).Read(); }
+void ReadLong(std::size_t header, Collector& collector) {
+  const std::vector<JoinedRun> runs = RunsJoinedIn(collector.source(), header);
+  if (!runs.empty()) {
+    ReadPooled(runs, collector);
+    return;
+  }
+  LongReader reader(Sheet(collector.source(), header), collector);
+  reader.Read();
+  if (const auto& plan = reader.plan()) *collector.contents().run.mutable_plan() = *plan;
+}
 
 }  // namespace agelab::tables

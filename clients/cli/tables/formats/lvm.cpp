@@ -80,7 +80,7 @@ class LvmReader {
     Sheet sheet(source_, header, end);
     if (sheet.rows() > 1) sheet.DropUnfinishedRow();
     sheet.DropSummaryRows();
-    std::map<std::string_view, int> namesakes;
+    std::map<std::string, int> namesakes;
     for (int i = 1, x_column = 0; i < sheet.width(); ++i) {
       const std::string& key = sheet.columns()[i].key;
       if (key == "xvalue") x_column = i;
@@ -89,11 +89,32 @@ class LvmReader {
         source_.Warn(0, "the column " + files::Quoted(sheet.heading(i)) + " is left out");
         continue;
       }
-      const auto [entry, is_new] =
-          places_.try_emplace({sheet.heading(i), namesakes[sheet.heading(i)]++}, traces_.size());
-      if (is_new) traces_.push_back(NewTrace(sheet, i, x_column));
-      Extend(traces_[entry->second], sheet, i, x_column);
+      const Trace here = NewTrace(sheet, i, x_column);
+      Extend(TraceFor(here, namesakes[here.channel.name]++), here, sheet);
     }
+  }
+
+  // A channel that comes to measure something else, or against something else, begins a new trace.
+  Trace& TraceFor(const Trace& here, int namesake) {
+    std::vector<std::size_t>& places = places_[{here.channel.name, namesake}];
+    for (const std::size_t place : places) {
+      Trace& known = traces_[place];
+      if (known.x.quantity == here.x.quantity &&
+          Rescaled(1, here.channel.unit, known.channel.unit) &&
+          (here.x_is_time || Rescaled(1, here.x.unit, known.x.unit))) {
+        return known;
+      }
+    }
+    Trace trace = here;
+    if (!places.empty() && here.x_is_time && traces_[places.back()].x_is_time) {
+      const Trace& before = traces_[places.back()];
+      trace.x.unit = before.x.unit;
+      trace.origin = before.origin;
+      trace.shift = before.shift;
+      trace.last_x = before.last_x;
+    }
+    places.push_back(traces_.size());
+    return traces_.emplace_back(std::move(trace));
   }
 
   [[nodiscard]] Trace NewTrace(const Sheet& sheet, int column, int x_column) const {
@@ -117,26 +138,36 @@ class LvmReader {
     return trace;
   }
 
-  void Extend(Trace& trace, const Sheet& sheet, int column, int x_column) const {
-    const bool counted = sheet.FirstText(x_column).empty();
-    const double x0 = NumericSetting("x0", column, 0);
-    const double step = NumericSetting("deltax", column, 1);
-    const double unit_hours =
-        InOwnUnit(1, trace.x.unit, files::Dimension::kTime).value_or(1.0 / 3600);
+  // `here` is the channel as this segment's header has it, whose units are converted to the
+  // trace's.
+  void Extend(Trace& trace, const Trace& here, const Sheet& sheet) const {
+    const int column = here.channel.column;
+    const auto hours_in = [](const Series& x) {
+      return InOwnUnit(1, x.unit, files::Dimension::kTime).value_or(1.0 / 3600);
+    };
+    const double unit_hours = hours_in(trace.x);
+    const double scale =
+        Rescaled(1, here.x.unit, trace.x.unit).value_or(hours_in(here.x) / unit_hours);
+    const bool counted = sheet.FirstText(here.x_column).empty();
+    const double x0 = scale * NumericSetting("x0", column, 0);
+    const double step = scale * NumericSetting("deltax", column, 1);
+    const auto x_at = [&](std::size_t row) {
+      return counted ? x0 + (static_cast<double>(row) * step)
+                     : scale * sheet.Value(row, here.x_column);
+    };
     // Where x starts again with each segment, the segment's own time places it.
-    if (const double first = counted ? x0 : sheet.Value(0, x_column);
-        first <= trace.last_x && trace.x_is_time) {
+    if (const double first = x_at(0); first <= trace.last_x && trace.x_is_time) {
       const absl::Time start = StartOf(column);
       const bool later = trace.origin != kNoStamp && start > trace.origin;
       trace.shift = later ? absl::ToDoubleHours(start - trace.origin) / unit_hours
                           : trace.shift + trace.last_x + step - first;
     }
     for (std::size_t row = 0; row < sheet.rows(); ++row) {
-      const double x =
-          counted ? x0 + (static_cast<double>(row) * step) : sheet.Value(row, x_column);
+      const double x = x_at(row);
       if (!std::isnan(x)) trace.last_x = x;
       trace.x.values.push_back(x + trace.shift);
-      trace.channel.values.push_back(sheet.Value(row, column));
+      trace.channel.values.push_back(
+          Rescaled(sheet.Value(row, column), here.channel.unit, trace.channel.unit).value_or(NAN));
       trace.axis.lines.push_back(sheet.line(row));
       if (trace.x_is_time) trace.axis.hours.push_back((x + trace.shift) * unit_hours);
     }
@@ -183,7 +214,8 @@ class LvmReader {
   const files::Grid& grid_ = source_.grid();
   std::map<std::string, std::size_t> settings_;  // The latest row with each key.
   std::vector<Trace> traces_;
-  std::map<std::pair<std::string_view, int>, std::size_t> places_;
+  // In traces_, by a channel's name and how many of that name came before it in its segment.
+  std::map<std::pair<std::string, int>, std::vector<std::size_t>> places_;
 };
 
 }  // namespace

@@ -120,7 +120,8 @@ class PerUnitReader {
          Mentions(std::string(grid_.At(row, 0)), "current"));
     for (int i = 1; !is_setting && i < grid_.size(row); ++i) {
       if (!grid_.At(row, i).empty() && source_.numbers().Parse(grid_.At(row, i))) return true;
-      if (files::StartsLikeNumber(grid_.At(row, i)) && grid_.At(row, i).back() <= '9') return true;
+      const std::string_view text = files::WithoutBound(grid_.At(row, i));
+      if (files::StartsLikeNumber(text) && text.back() <= '9') return true;
     }
     return false;
   }
@@ -152,9 +153,11 @@ class PerUnitReader {
     sheet.DropSummaryRows(true);
     const std::optional<int> named = TakeDeviceColumn(sheet);
     if (!named) sheet.Take(0);
+    sheet.DropTotals(named);
     // A unit's own voltage is a measurement.
     const auto is_stress = [&](int i) { return !sheet.columns()[i].key.starts_with("voltage"); };
-    DeviceColumns devices(sheet, collector_, named.value_or(0), {"", is_stress, condition_, true});
+    DeviceColumns devices(sheet, collector_, named.value_or(0),
+                          {{false, is_stress, condition_}, true});
     const std::vector<int> subjects = devices.Read();
     const std::size_t first = channels_.size();
     for (int i = 0; i < sheet.width(); ++i) {

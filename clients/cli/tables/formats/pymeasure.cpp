@@ -26,6 +26,7 @@ void ReadPyMeasure(std::size_t header, Collector& collector) {
   sheet.DropUnfinishedRow();
   sheet.DropSummaryRows();
   const std::optional<int> device = TakeDeviceColumn(sheet);
+  sheet.DropTotals(device);
   Timeline timeline(sheet);
   // Most procedures are one measurement, and record no time.
   if (timeline.empty() && source.purpose() == Purpose::kFit) RequireHours(sheet, collector.kind());
@@ -35,7 +36,7 @@ void ReadPyMeasure(std::size_t header, Collector& collector) {
   std::vector<int> subjects;
   if (device) {
     subjects =
-        DeviceColumns(sheet, collector, device, {.is_stress = [](int) { return false; }}).Read();
+        DeviceColumns(sheet, collector, device, {{.accept = [](int) { return false; }}}).Read();
   }
   std::vector<Channel> channels = ReadChannels(sheet, timeline, collector.kind(), subjects);
   for (Channel& channel : channels) {

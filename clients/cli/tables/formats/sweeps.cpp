@@ -66,11 +66,13 @@ class SweepReader {
   void Read() {
     sheet_.TakeReceipts();
     if (!number_ && !device_) sheet_.DropSummaryRows();
+    if (!number_) sheet_.FillDown(device_);
+    if (!number_) sheet_.DropTotals(device_);
     // Seconds within a curve do not make it several.
     Timeline timeline(sheet_, {[](const files::Column& column) {
                         return files::Matches(column, HoursNames()) || column.key == "measuretime";
                       }});
-    DeviceColumns devices(sheet_, collector_, device_, {.stress_prefix = "stress_"});
+    DeviceColumns devices(sheet_, collector_, device_, {{.only_called_stress = true}});
     Axis axis = timeline.AxisFor(0);
     axis.subjects = devices.Read();
     axis.Complete(sheet_.source(), Kind::kSweeps);
@@ -183,6 +185,15 @@ Header FindSweeps(const files::Grid& grid, const ReadOptions& options) {
   return files::FindHeader(grid, {VoltageNames(), CurrentNames()});
 }
 
-void ReadSweeps(std::size_t header, Collector& collector) { SweepReader(header, collector).Read(); }
+void ReadSweeps(std::size_t header, Collector& collector) {
+  const files::Grid& grid = collector.source().grid();
+  for (std::size_t row = header + 1; row < grid.rows(); ++row) {
+    if (grid.At(row, 0) != "sweep" || grid.At(row, 1) != "device") continue;
+    collector.source().Refuse(grid.line(row),
+                              "another export of sweeps begins here; import each as a run of its "
+                              "own, and pool them with `agelab sweeps RUN MORE`");
+  }
+  SweepReader(header, collector).Read();
+}
 
 }  // namespace agelab::tables

@@ -26,8 +26,9 @@ bool IsStress(const Sheet& sheet, std::optional<int> device, int column) {
   const files::Column& heading = sheet.columns()[column];
   const bool exact = std::ranges::any_of(
       kConditionColumns, [&](auto name) { return files::KeyOf(name) == heading.key; });
-  if (!exact && (heading.key == "voltage" || (heading.key == "current" && heading.unit.empty())))
-    return false;
+  const bool electric =
+      heading.key.ends_with("current") || heading.key.ends_with("voltage") || heading.key == "if";
+  if (!exact && (heading.key == "voltage" || (electric && heading.unit.empty()))) return false;
   const auto maps = [&](const std::string& map) {
     return sheet.IsCalled(column, map.substr(0, map.rfind('=')));
   };
@@ -35,9 +36,46 @@ bool IsStress(const Sheet& sheet, std::optional<int> device, int column) {
   std::unordered_map<std::string_view, std::string_view> levels;
   for (std::size_t row = 0; row < sheet.rows(); ++row) {
     const std::string_view level = sheet.Text(row, column);
+    if (level.empty() && sheet.IsContinued(row)) continue;
     if (levels.try_emplace(sheet.Text(row, device), level).first->second != level) return false;
   }
   return (exact || levels.size() < sheet.rows()) && sheet.width() > (device ? 3 : 2);
+}
+
+// Before the columns are taken as measurements.
+void WarnOfSteadyColumns(const Sheet& sheet, int device) {
+  for (int i = 0; i < sheet.width(); ++i) {
+    if (sheet.taken(i) || !sheet.IsNumeric(i)) continue;
+    const std::string hint = StressHint(sheet, i);
+    if (hint.empty() || !IsStress(sheet, device, i)) continue;
+    sheet.source().Warn(0, "the column " + files::Quoted(sheet.columns()[i].title) +
+                               " never changes for a device, and is read as a measurement" + hint);
+  }
+}
+
+// Only a column that the options name can fail this.
+void RequireOneStress(const Sheet& sheet, const StressColumns& stresses) {
+  for (std::size_t i = 0; i < kConditionColumns.size(); ++i) {
+    const std::optional<int> column = stresses.column(i);
+    for (std::size_t row = 1; column && row < sheet.rows(); ++row) {
+      if (sheet.Text(row, column).empty() || stresses.Level(row, i) == stresses.Level(0, i))
+        continue;
+      sheet.Refuse(row, *column, "a device has one stress; give the nominal one with --condition");
+    }
+  }
+}
+
+void LeaveOutTotals(const Sheet& sheet, std::vector<Channel>& channels) {
+  const auto is_device = [&](const Channel& channel) {
+    return channel.role == Role::kValue && !channel.device.empty() &&
+           !sheet.IsTotal(channel.device);
+  };
+  if (std::ranges::none_of(channels, is_device) || !sheet.options().only.empty()) return;
+  for (Channel& channel : channels) {
+    if (channel.role != Role::kValue || !sheet.IsTotal(channel.device)) continue;
+    channel.role = Role::kLeftOut;
+    sheet.WarnOfTotal(0, channel.device);
+  }
 }
 
 }  // namespace
@@ -79,6 +117,8 @@ Header FindUntimed(const files::Grid& grid, const ReadOptions& /*options*/) {
 void ReadWide(std::size_t header, Collector& collector) {
   Sheet sheet(collector.source(), header);
   const std::optional<int> device = TakeDeviceColumn(sheet);
+  sheet.FillDown(device);
+  sheet.DropTotals(device);
   sheet.DropSummaryRows();
   Timeline timeline(sheet);
   if (timeline.empty()) RequireHours(sheet, collector.kind());
@@ -86,8 +126,9 @@ void ReadWide(std::size_t header, Collector& collector) {
     return collector.kind() == Kind::kReadings && IsStress(sheet, device, column);
   };
   if (device) {
-    DeviceColumns devices(sheet, collector, device, {.is_stress = is_stress});
+    DeviceColumns devices(sheet, collector, device, {{.accept = is_stress}});
     const std::vector<int> subjects = devices.Read();
+    if (collector.kind() == Kind::kReadings) WarnOfSteadyColumns(sheet, *device);
     std::vector<Channel> channels = ReadChannels(sheet, timeline, collector.kind(), subjects);
     for (Channel& channel : channels) {
       if (!std::exchange(channel.device, "").empty()) channel.quantity.clear();
@@ -96,9 +137,11 @@ void ReadWide(std::size_t header, Collector& collector) {
     devices.TakeOtherAttributes(subjects);
     devices.PreviewStresses();
   } else {
-    const StressColumns stresses(sheet, "", is_stress);
+    const StressColumns stresses(sheet, {.accept = is_stress});
+    RequireOneStress(sheet, stresses);
     std::vector<Channel> channels = ReadChannels(sheet, timeline, collector.kind());
     NameByUnits(channels);
+    LeaveOutTotals(sheet, channels);
     for (Channel& channel : channels) {
       channel.condition = stresses.At(0);
       AddConditionIn(channel.device, sheet.source().numbers(), channel.condition);
