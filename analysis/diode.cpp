@@ -8,6 +8,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/advice.h"
 #include "analysis/least_squares.h"
 #include "analysis/no_estimate.h"
 #include "analysis/stress.h"
@@ -222,7 +223,9 @@ DiodeFit FitDiode(std::span<const IvPoint> curve, const DiodeSettings& settings)
   fit.parameters = DiodeParameters(trial, settings.junction);
   fit.rmse = std::sqrt(trial.fit.sum_of_squares / fit.points);
   if (fit.rmse > (settings.on_log_current ? 0.2 : 0.01)) {
-    fit.warnings.emplace_back("the fit is poor; leave out noisy small currents, or add a shunt");
+    fit.warnings.push_back(fmt::format("the fit is poor; {}{}{}", advice::kLeastCurrent,
+                                       settings.shunt ? "" : ", or ",
+                                       settings.shunt ? "" : advice::kShunt));
   }
   for (const Parameter& parameter : fit.parameters) {
     if (parameter.standard_error > parameter.value) {

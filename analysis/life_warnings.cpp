@@ -62,8 +62,8 @@ void WarnOfParameters(Warnings& warnings, const LifeFit& fit) {
 
 }  // namespace
 
-Warnings WarningsOf(const LifeFit& fit, Lives records, const Condition& use,
-                    const Estimate& median) {
+Warnings WarningsOf(const LifeFit& fit, Lives records, const Condition& use, const Estimate& median,
+                    std::optional<double> measured_hours) {
   Warnings warnings;
   const LifeModel& model = fit.model();
   if (const std::optional<Stress> lacking = model.Lacking(use)) {
@@ -89,11 +89,12 @@ Warnings WarningsOf(const LifeFit& fit, Lives records, const Condition& use,
   if (!model.location_at && (!median.limits.lower || !median.limits.upper)) {
     warnings.emplace_back("the data do not bound the median on both sides");
   }
-  if (const double reach = *median.value / LongestHours(records); reach > kLongExtrapolation) {
+  const double reach = *median.value / measured_hours.value_or(LongestHours(records));
+  if (reach > kLongExtrapolation) {
     warnings.push_back(
-        fmt::format("the median is over {:g} times the longest time in the data, so this "
+        fmt::format("the median is over {:g} times the longest time measured, so this "
                     "extrapolation rests on the model more than on the measurements",
-                    std::pow(10, std::floor(std::log10(reach)))));
+                    std::pow(10, std::min(std::floor(std::log10(reach)), 5.0))));
   }
   return warnings;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,7 +9,9 @@
 namespace agelab::analysis {
 
 // The reasons to trust a fit less than its figures suggest. `median` is that in use, if any.
+// `measured_hours` is the longest that a unit was watched, if `records` are extrapolated beyond it.
 std::vector<std::string> WarningsOf(const LifeFit& fit, Lives records, const Condition& use,
-                                    const Estimate& median);
+                                    const Estimate& median,
+                                    std::optional<double> measured_hours = {});
 
 }  // namespace agelab::analysis

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/advice.h"
 #include "analysis/interrupt.h"
 #include "analysis/no_estimate.h"
 #include "analysis/numerics.h"
@@ -75,10 +76,11 @@ void WarnOfDirection(PseudoLives& lives, const std::vector<PreparedReadings>& se
     if (lives.fails_upward ? rise < 0 : rise > 0) ++receding;
   }
   if (receding <= std::ssize(series) / 2) return;
-  lives.warnings.push_back(fmt::format(
-      "most devices start {} {:g} and move away from it, so they count as good; if they had "
-      "passed it before their first reading, add their readings at 0 h",
-      lives.fails_upward ? "below" : "above", threshold.level));
+  lives.warnings.push_back(
+      fmt::format("most devices start {} the threshold of {:g} and move away from it, so they "
+                  "count as good; if they had "
+                  "passed it before their first reading, add their readings at 0 h",
+                  lives.fails_upward ? "below" : "above", threshold.level));
 }
 
 // Whether the mean of these is far from zero, both for their scatter and against `least`.
@@ -110,15 +112,16 @@ void WarnOfShape(PseudoLives& lives, const std::vector<PreparedReadings>& series
     }
   }
   if (!settings.shape().free_level && IsSystematic(first_gains, 0.01)) {
-    lives.warnings.emplace_back(
-        "the devices improve before they degrade, which no path describes; try --from-peak");
+    lives.warnings.push_back(fmt::format(
+        "the devices improve before they degrade, which no path describes; {}", advice::kFromPeak));
   }
   const bool leads = IsSystematic(last_leads, 0.01);
   if (leads || IsSystematic(last_lags, 0.01)) {
     lives.warnings.push_back(fmt::format(
         "at their last readings the devices are {} than their paths, so extrapolated lives are "
-        "likely too {}; try --path auto, or --skip for a first phase",
-        leads ? "better" : "worse", leads ? "short" : "long"));
+        "likely too {}; {}, or {}",
+        leads ? "better" : "worse", leads ? "short" : "long", advice::kAutomaticPath,
+        advice::kSkip));
   }
 }
 

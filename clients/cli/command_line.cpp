@@ -2,6 +2,7 @@
 #include <string>
 
 #include "clients/cli/command_tree.h"
+#include "clients/cli/format.h"
 #include "deploy/manual/manual.h"
 
 namespace agelab::cli {
@@ -219,7 +220,7 @@ int main(int argc, char** argv) {
     std::cerr << "agelab: " << error.what() << '\n';
     return 2;
   } catch (const std::exception& error) {
-    std::cerr << "agelab: " << error.what() << '\n';
+    std::cerr << "agelab: " << agelab::cli::WithOptions(error.what()) << '\n';
     return 1;
   }
 }

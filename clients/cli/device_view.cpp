@@ -39,7 +39,7 @@ void PrintCurves(const google::protobuf::RepeatedPtrField<v1::MaintenanceCurve>&
         curve.has_b() ? fmt::format("{:.4f}", curve.b()) : "",
         curve.has_l70_calculated_hours() ? Rounded(curve.l70_calculated_hours()) : ""};
     for (const v1::MaintenanceLife& life : curve.lives()) row.push_back(ReportedText(life));
-    row.push_back(curve.note());
+    row.push_back(WithOptions(curve.note()));
     table.Add(std::move(row));
   }
   fmt::print("{}\n", table.ToString());
@@ -67,7 +67,7 @@ void PrintEachSweep(const v1::SweepAnalysis& analysis) {
     for (const char* name : kFigures) {
       row.push_back(sweep.params().contains(name) ? FourDigits(sweep.params().at(name)) : "");
     }
-    row.insert(row.end(), {sweep.noise_bin(), sweep.note()});
+    row.insert(row.end(), {sweep.noise_bin(), WithOptions(sweep.note())});
     table.Add(std::move(row));
   }
   fmt::print("{}", table.ToString());

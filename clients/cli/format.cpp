@@ -1,6 +1,7 @@
 #include "clients/cli/format.h"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <cmath>
 #include <utility>
@@ -9,6 +10,7 @@
 #include <google/protobuf/util/time_util.h>
 #include <sys/ioctl.h>
 
+#include "analysis/advice.h"
 #include "proto/files/quantity.h"
 
 namespace agelab::cli {
@@ -55,7 +57,7 @@ std::string Describe(const v1::Condition& condition) {
 
 std::string ShellWord(const std::string& text) {
   const auto is_plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.';
+    return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.' || c == ':';
   };
   if (std::ranges::all_of(text, is_plain)) return text;
   std::string quoted = "'";
@@ -81,9 +83,31 @@ void PrintProse(std::FILE* out, std::string_view text) {
   fmt::print(out, "{}\n", text);
 }
 
+std::string WithOptions(std::string message) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 12> kOptions = {{
+      {advice::kPath, "--path"},
+      {advice::kAutomaticPath, "--path auto"},
+      {advice::kThreshold, "--threshold"},
+      {advice::kQuantity, "--quantity"},
+      {advice::kSkip, "--skip"},
+      {advice::kFromPeak, "--from-peak"},
+      {advice::kMixed, "--mixed"},
+      {advice::kCompare, "--compare"},
+      {advice::kSampleSize, "--units"},
+      {advice::kSweepTemperature, "--temp-c"},
+      {advice::kLeastCurrent, "--min-current-a"},
+      {advice::kShunt, "--shunt"},
+  }};
+  for (const auto& [words, option] : kOptions) {
+    const std::size_t at = message.find(words);
+    if (at != std::string::npos) message.insert(at + words.size(), fmt::format(" ({})", option));
+  }
+  return message;
+}
+
 void Warn(std::string_view warning) {
   static_cast<void>(std::fflush(stdout));  // Keeps the order when both go to one file.
-  PrintProse(stderr, fmt::format("warning: {}", warning));
+  PrintProse(stderr, fmt::format("warning: {}", WithOptions(std::string(warning))));
 }
 
 std::size_t WidthOf(std::string_view text) {

@@ -36,6 +36,9 @@ TerminalSize SizeOfTerminal(std::FILE* out);
 // Broken between words, to fit the terminal that `out` may be.
 void PrintProse(std::FILE* out, std::string_view text);
 
+// The message, with the option after each piece of an analysis's advice: "choose a path (--path)".
+std::string WithOptions(std::string message);
+
 void Warn(std::string_view warning);
 
 class TextTable {

@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/advice.h"
 #include "analysis/correlation.h"
 #include "proto/files/field_check.h"
 #include "proto/files/plan_terms.h"
@@ -188,7 +189,7 @@ v1::Correlations Correlate(Dataset dataset, const v1::CorrelateRequest& request)
       plan.analysis().path() != v1::PATH_UNSPECIFIED) {
     if (request.has_criterion()) *settings.mutable_criterion() = request.criterion();
   } else if (request.criterion().threshold_case() != v1::Criterion::THRESHOLD_NOT_SET) {
-    throw files::Refusal("a threshold needs a path to carry to it: give --path");
+    throw files::Refusal("a threshold needs a path to carry to it; " + std::string(advice::kPath));
   }
   Override(plan, settings);
   return AnalyseSelection(dataset, request.selection(), [&](const Dataset& part) {

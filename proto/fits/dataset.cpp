@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 #include <google/protobuf/util/message_differencer.h>
 
+#include "analysis/advice.h"
 #include "analysis/interrupt.h"
 #include "analysis/no_estimate.h"
 #include "proto/files/field_check.h"
@@ -65,6 +66,7 @@ void AddToPool(Dataset& pooled, Dataset one) {
     for (v1::Device& device : *cell.mutable_devices()) {
       device.set_serial(prefix + device.serial());
       (*device.mutable_attributes())["run"] = one.run.id();
+      if (!one.run.site().empty()) device.mutable_attributes()->insert({"site", one.run.site()});
     }
     *pooled.run.add_cells() = std::move(cell);
   }
@@ -250,7 +252,7 @@ std::string QuantityOf(const v1::Run& run, const std::string& given) {
     if (std::ranges::count(names, name) > 0) return name;
   }
   if (given.empty()) {
-    throw files::Refusal(fmt::format("give --quantity with one of {}", fmt::join(names, ", ")));
+    throw files::Refusal(fmt::format("{}: one of {}", advice::kQuantity, fmt::join(names, ", ")));
   }
   throw files::Refusal("the run has no quantity " + files::Quoted(given) + "; " +
                        files::Suggestion(given, names));

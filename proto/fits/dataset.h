@@ -34,7 +34,8 @@ struct Dataset {
   std::vector<std::string> warnings;
 };
 
-// Cells and serials become "run/name". Throws files::Refusal when the runs cannot be compared.
+// Cells and serials become "run/name", and devices get the attribute "run", and from a hub "site".
+// Throws files::Refusal when the runs cannot be compared.
 Dataset Pool(std::vector<Dataset> runs);
 
 // Neither rejected by the screen nor excluded.

@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/advice.h"
 #include "proto/files/names.h"
 #include "proto/files/plan_check.h"
 #include "proto/files/plan_terms.h"
@@ -38,11 +39,12 @@ std::optional<v1::Criterion> PathCriterion(const v1::Run& run) {
                           analysis.skip_hours() > 0;
   if (!has_path && !needs_path) return std::nullopt;
   if (!has_path) {
-    problems.Add("", fmt::format("this lifetime needs a path: give --path with one of {}",
+    problems.Add("", fmt::format("this lifetime needs a path; {}: one of {}", advice::kPath,
                                  fmt::join(files::EnumWords(v1::Path_descriptor()), ", ")));
   }
   if (plan.failure().empty()) {
-    problems.Add("", "a path needs a threshold, as in --threshold 50% or --threshold 10");
+    problems.Add("", fmt::format("a path needs a level at which life ends; {}, such as 50% or 10",
+                                 advice::kThreshold));
   }
   problems.ThrowIfAny();
   v1::Criterion criterion = plan.failure(0);
@@ -94,9 +96,40 @@ void Override(v1::Plan& plan, const v1::EstimateLifetimeRequest& request) {
   first.MergeFrom(request.criterion());
 }
 
+const std::string& ModeMetBy(const v1::Criterion& criterion) {
+  return criterion.mode().empty() ? criterion.quantity() : criterion.mode();
+}
+
+std::vector<std::string> RecordedEnds(const v1::Run& run, const v1::Lifetime& lifetime) {
+  std::vector<std::string> modes;
+  const auto add = [&](std::string_view mode) {
+    const bool by_path = lifetime.has_criterion() && mode == ModeMetBy(lifetime.criterion());
+    if (mode.empty() || by_path || std::ranges::count(modes, mode) > 0 ||
+        std::ranges::count(run.plan().analysis().censored_modes(), mode) > 0) {
+      return;
+    }
+    modes.emplace_back(mode);
+  };
+  // An import brings its failures with it.
+  if (run.origin() != v1::RUN_ORIGIN_IMPORTED) {
+    for (const v1::Criterion& criterion : run.plan().failure()) add(ModeMetBy(criterion));
+  }
+  if (run.origin() == v1::RUN_ORIGIN_DRIVEN) {
+    add(files::kOpen);
+    add(files::kShort);
+  }
+  for (const v1::Cell& cell : run.cells()) {
+    for (const v1::Device& device : cell.devices()) {
+      if (cell.control() || !IsInPopulation(device) || device.failures().empty()) continue;
+      add(device.failures(0).mode());
+    }
+  }
+  return modes;
+}
+
 Cohort::Cohort(const Dataset& dataset) : dataset_(dataset), criterion_(PathCriterion(dataset.run)) {
   if (criterion_) {
-    modes_.push_back(criterion_->mode().empty() ? criterion_->quantity() : criterion_->mode());
+    modes_.push_back(ModeMetBy(*criterion_));
     const bool correct = dataset.run.plan().analysis().correct_by_controls();
     for (auto& cell : ReadingsOf(dataset, criterion_->quantity(), correct)) {
       std::ranges::move(cell, std::back_inserter(readings_));
@@ -171,7 +204,7 @@ void Cohort::ApplyFailure(analysis::PseudoLife& life, const v1::Device& device) 
   const auto number = static_cast<int>(std::ranges::find(modes_, mode) - modes_.begin());
   const bool censored =
       std::ranges::count(dataset_.run.plan().analysis().censored_modes(), mode) > 0;
-  if (criterion_ && failure.mode() == criterion_->mode() && !censored) {
+  if (criterion_ && failure.mode() == ModeMetBy(*criterion_) && !censored) {
     if (life.record) life.record->mode = number;  // The path has already given the time.
     return;
   }

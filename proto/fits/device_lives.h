@@ -12,6 +12,12 @@ namespace agelab::fits {
 // Lays the settings that `request` has over those of `plan`.
 void Override(v1::Plan& plan, const v1::EstimateLifetimeRequest& request);
 
+// The mode of the failures that it finds.
+const std::string& ModeMetBy(const v1::Criterion& criterion);
+
+// The modes in which a recorded failure ends a life, besides that of the lifetime's path.
+std::vector<std::string> RecordedEnds(const v1::Run& run, const v1::Lifetime& lifetime);
+
 // The stressed devices of a run that are in its population, and what is to make their lives.
 class Cohort {
  public:

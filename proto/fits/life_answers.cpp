@@ -138,7 +138,7 @@ v1::CompetingModes ModesOf(const LifeSet& lives, const v1::LifeQuestions& questi
     const std::vector<analysis::LifeRecord> alone = analysis::OnlyMode(lives.records, mode);
     try {
       *own.mutable_life() =
-          DescribeFit(fits.emplace_back(alone, lives.model), alone, lives.use, questions);
+          DescribeFit(fits.emplace_back(alone, lives.model), alone, lives, questions);
     } catch (const analysis::NoEstimate& reason) {
       own.set_no_life_reason(reason.what());
     }

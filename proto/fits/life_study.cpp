@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/advice.h"
 #include "analysis/life_warnings.h"
 #include "proto/files/field_check.h"
 #include "proto/files/plan_terms.h"
@@ -76,8 +77,8 @@ void AddModelChecks(v1::Lifetime& lifetime, std::span<const analysis::SampleFit>
   }
   if (law && law->p_value < kSurprising && !model.terms.empty()) {
     lifetime.add_warnings(
-        fmt::format("the cells' medians do not follow the stress model (p = {:.2g}); try --compare",
-                    law->p_value));
+        fmt::format("the cells' medians do not follow the stress model (p = {:.2g}); {}",
+                    law->p_value, advice::kCompare));
   }
 }
 
@@ -86,7 +87,7 @@ std::optional<analysis::LifeFit> AddJointFit(v1::Lifetime& lifetime, const LifeS
   try {
     if (!lives.obstacle.empty()) throw analysis::NoEstimate(lives.obstacle);
     analysis::LifeFit fit(lives.records, lives.model);
-    *lifetime.mutable_life() = DescribeFit(fit, lives.records, lives.use, questions);
+    *lifetime.mutable_life() = DescribeFit(fit, lives.records, lives, questions);
     lifetime.mutable_warnings()->MergeFrom(lifetime.life().warnings());
     return fit;
   } catch (const analysis::NoEstimate& reason) {
@@ -121,8 +122,9 @@ void CheckQuestions(const v1::LifeQuestions& questions) {
   problems.ThrowIfAny();
 }
 
-v1::LifeFit DescribeFit(const analysis::LifeFit& fit, analysis::Lives records,
-                        const analysis::Condition& use, const v1::LifeQuestions& questions) {
+v1::LifeFit DescribeFit(const analysis::LifeFit& fit, analysis::Lives records, const LifeSet& lives,
+                        const v1::LifeQuestions& questions) {
+  const analysis::Condition& use = lives.use;
   const analysis::LifeModel& model = fit.model();
   const analysis::Confidence confidence = FromMessage(questions);
   v1::LifeFit message;
@@ -153,7 +155,7 @@ v1::LifeFit DescribeFit(const analysis::LifeFit& fit, analysis::Lives records,
     }
   }
   AddPlainLimits(message, fit, use);
-  for (std::string& warning : WarningsOf(fit, records, use, median)) {
+  for (std::string& warning : WarningsOf(fit, records, use, median, lives.measured_hours)) {
     message.add_warnings(std::move(warning));
   }
   return message;

@@ -20,13 +20,16 @@ struct LifeSet {
   std::string obstacle;  // Why there can be no joint fit, if that is known already.
   // From the ambient and the current, in use. Set when the model's temperature is the junction's.
   std::function<std::optional<double>(double ambient_c, double current_a)> junction_temp_c;
+  // The longest that any unit was watched, where the records may be extrapolated beyond that.
+  std::optional<double> measured_hours;
 };
 
 // Throws files::Refusal.
 void CheckQuestions(const v1::LifeQuestions& questions);
 
-v1::LifeFit DescribeFit(const analysis::LifeFit& fit, analysis::Lives records,
-                        const analysis::Condition& use, const v1::LifeQuestions& questions);
+// The fit is of `records`, which are those of `lives` or are made from them.
+v1::LifeFit DescribeFit(const analysis::LifeFit& fit, analysis::Lives records, const LifeSet& lives,
+                        const v1::LifeQuestions& questions);
 
 // Adds the joint fit or the reason for none, the figures of the cells, which must be there already,
 // and the answers to the questions.

@@ -2,6 +2,9 @@
 #include <set>
 #include <vector>
 
+#include <fmt/core.h>
+
+#include "analysis/advice.h"
 #include "analysis/formulas.h"
 #include "analysis/mixed_fit.h"
 #include "proto/files/problems.h"
@@ -70,7 +73,7 @@ class RunStudy {
     AnalyseLives(lifetime_, std::move(set), questions_);
     MarkExtrapolatedPoints(lifetime_);
     JudgeForecast();
-    lifetime_.set_method(DescribeLives(lifetime_, run_.plan().analysis(), settings_) +
+    lifetime_.set_method(DescribeLives(lifetime_, run_, settings_) +
                          DescribeModel(lifetime_, frame_.model, " "));
     return lifetime_;
   }
@@ -162,6 +165,10 @@ class RunStudy {
       if (!life.record) continue;
       cell.records.emplace_back(*life.record).condition = cell.condition;
       set.records.push_back(cell.records.back());
+      const double seen = life.basis == LifeBasis::kExtrapolated
+                              ? life.last_hours
+                              : analysis::LongestHours({&set.records.back(), 1});
+      set.measured_hours = std::max({set.measured_hours.value_or(0), life.last_hours, seen});
     }
     if (set.records.empty()) set.obstacle = "no device has readings that tell of its life";
     return set;
@@ -283,7 +290,8 @@ v1::Lifetime EstimateLifetime(Dataset dataset, const v1::EstimateLifetimeRequest
   v1::Plan& plan = *dataset.run.mutable_plan();
   Override(plan, request);
   if (request.has_criterion() && plan.analysis().path() == v1::PATH_UNSPECIFIED) {
-    throw files::Refusal("a threshold of one's own needs a path to carry to it: give --path");
+    throw files::Refusal(
+        fmt::format("a threshold of one's own needs a path to carry to it; {}", advice::kPath));
   }
   // Groups keep the stresses and the path of the whole, so that they can be compared.
   dataset = Filtered(std::move(dataset), request.selection());

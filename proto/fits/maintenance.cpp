@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/advice.h"
 #include "proto/files/field_check.h"
 #include "proto/files/plan_terms.h"
 #include "proto/fits/analyses.h"
@@ -108,7 +109,7 @@ class MaintenanceStudy {
     auto maintenance =
         analysis::ProjectMaintenance(std::move(mean.points), curve.units(), edition_);
     if (mean.devices == 1 && !units) {
-      maintenance.note += "; if the readings are means, give --units";
+      maintenance.note += fmt::format("; if the readings are means, {}", advice::kSampleSize);
     }
     DescribeCurve(curve, maintenance, settings_);
     analysis::Condition others = FromMessage(cell.condition());

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/advice.h"
 #include "analysis/breakdown.h"
 #include "analysis/formulas.h"
 #include "analysis/interrupt.h"
@@ -195,7 +196,8 @@ v1::SweepAnalysis ReadSweeps(const Dataset& dataset, const v1::SweepSettings& se
   }
   if (guessed_temperature) {
     analysis.add_warnings(
-        fmt::format("the forward sweeps are taken to be at {:g} °C; give --temp-c", kUsualBenchC));
+        fmt::format("the forward sweeps are taken to be at {:g} °C; if they are not, {}",
+                    kUsualBenchC, advice::kSweepTemperature));
   }
   return analysis;
 }

@@ -6,9 +6,11 @@
 
 #include <fmt/format.h>
 
+#include "analysis/advice.h"
 #include "proto/files/names.h"
 #include "proto/files/plan_terms.h"
 #include "proto/fits/convert.h"
+#include "proto/fits/device_lives.h"
 
 namespace agelab::fits {
 namespace {
@@ -24,6 +26,13 @@ void WarnOf(v1::Lifetime& lifetime, Concerns concerns, std::string_view treatmen
   lifetime.add_warnings(fmt::format("{} of {} devices {} {} ({}: {}{})", count, devices.size(),
                                     count == 1 ? "is" : "are", treatment, first.device(),
                                     first.note(), count == 1 ? "" : "; and others"));
+}
+
+std::string LevelText(double level, const v1::Criterion& criterion, const v1::Run& run) {
+  const auto found = std::ranges::find(run.quantities(), criterion.quantity(), &v1::Quantity::name);
+  const bool bare =
+      found == run.quantities().end() || found->unit().empty() || found->unit() == "1";
+  return bare ? fmt::format("{:g}", level) : fmt::format("{:g} {}", level, found->unit());
 }
 
 }  // namespace
@@ -58,8 +67,8 @@ void AddDataWarnings(v1::Lifetime& lifetime, const v1::Run& run) {
   if (far > 0 && !run.plan().analysis().mixed_effects()) {
     lifetime.add_warnings(fmt::format(
         "{} of {} lives lie beyond {:g} times the hours measured, and the limits do not include "
-        "the error of that extrapolation; those of --mixed do",
-        far, lifetime.devices_size(), kLongExtrapolation));
+        "the error of that extrapolation; for limits that do, {}",
+        far, lifetime.devices_size(), kLongExtrapolation, advice::kMixed));
   }
   for (const v1::Cell& cell : run.cells()) {
     const v1::CellProgress& progress = cell.progress();
@@ -78,7 +87,7 @@ void WarnOfPathChoice(v1::Lifetime& lifetime) {
   const auto used = std::ranges::find(lifetime.paths(), lifetime.path(), &v1::PathChoice::path);
   const v1::PathChoice& best = lifetime.paths(0);
   if (!best.has_rms()) {
-    lifetime.add_warnings("the readings are too few to choose a path by");
+    lifetime.add_warnings("the readings are too few to tell which path is best");
   } else if (used->delta_aicc() > kClearlyBehind) {
     lifetime.add_warnings("the path " + files::Word(best.path()) + " fits the readings better");
   }
@@ -95,24 +104,27 @@ void WarnOfPathChoice(v1::Lifetime& lifetime) {
   }
 }
 
-std::string DescribeLives(const v1::Lifetime& lifetime, const v1::AnalysisPlan& plan,
+std::string DescribeLives(const v1::Lifetime& lifetime, const v1::Run& run,
                           const std::optional<analysis::PathSettings>& settings) {
   if (!settings) {
     return "A life ends at the first recorded failure, somewhere in the interval before it was "
            "found.";
   }
+  const v1::AnalysisPlan& plan = run.plan().analysis();
+  const std::vector<std::string> others = RecordedEnds(run, lifetime);
   const auto [level, reference, upward] = settings->threshold;
   const char* of = reference == analysis::Reference::kPeak ? "its peak" : "initial";
   return fmt::format(
-      "Each device's {}{} is fitted by {}{}{}{}, and its life ends where that reaches {}.",
+      "Each device's {}{} is fitted by {}{}{}{}, and its life ends where that reaches {}{}{}.",
       lifetime.criterion().quantity(),
       plan.correct_by_controls() ? ", corrected by the controls," : "",
       FormulaOf(settings->shape()),
       settings->skip_hours > 0 ? fmt::format(" from {:g} h on", settings->skip_hours) : "",
       settings->FromPeak() ? " from its best reading on" : "",
       plan.path() == v1::PATH_AUTO ? ", chosen by AICc" : "",
-      reference == analysis::Reference::kNothing ? fmt::format("{:g}", level)
-                                                 : fmt::format("{:g} % of {}", 100 * level, of));
+      reference == analysis::Reference::kNothing ? LevelText(level, lifetime.criterion(), run)
+                                                 : fmt::format("{:g} % of {}", 100 * level, of),
+      others.empty() ? "" : ", or at an earlier failure in the mode ", fmt::join(others, " or "));
 }
 
 std::string DescribeModel(const v1::Lifetime& lifetime, const analysis::LifeModel& model,

@@ -17,7 +17,7 @@ void AddDataWarnings(v1::Lifetime& lifetime, const v1::Run& run);
 void WarnOfPathChoice(v1::Lifetime& lifetime);
 
 // How devices got their lives.
-std::string DescribeLives(const v1::Lifetime& lifetime, const v1::AnalysisPlan& plan,
+std::string DescribeLives(const v1::Lifetime& lifetime, const v1::Run& run,
                           const std::optional<analysis::PathSettings>& settings);
 // How those were fitted, after `lead`. Empty if they were not.
 std::string DescribeModel(const v1::Lifetime& lifetime, const analysis::LifeModel& model,

@@ -106,7 +106,7 @@ TEST(PseudoLives, TakeTheDirectionOfFailureFromTheReadingsToo) {
   EXPECT_THAT(growing.warnings, IsEmpty());
 
   EXPECT_THAT(life(Path::kLinear, {{100, 0.6}, {200, 0.55}}, 0.7).warnings,
-              ElementsAre(HasSubstr("start below 0.7 and move away")));
+              ElementsAre(HasSubstr("start below the threshold of 0.7 and move away")));
 }
 
 TEST(PseudoLives, RefuseAPathThatCannotSuitTheReadings) {
@@ -157,7 +157,8 @@ TEST(PseudoLives, AnInitialRiseIsPointedOutAndCanBeLeftBehind) {
   const auto devices =
       Following([](double t) { return t < 168 ? 2 + (t / 1000) : 2.2 * std::exp(-t / 2e4); });
   PathSettings settings{Path::kExponential, {0.7, Reference::kInitial}};
-  EXPECT_THAT(FitPaths(devices, settings).warnings, testing::Contains(HasSubstr("--from-peak")));
+  EXPECT_THAT(FitPaths(devices, settings).warnings,
+              testing::Contains(HasSubstr("start each path at its peak")));
   settings.from_peak = true;
   EXPECT_NEAR(FirstLife(FitPaths(devices, settings)), 2e4 * std::log(2.2 / 1.4), 10);
   EXPECT_NEAR(FirstLife(FitPaths(devices, {Path::kExponential, {0.7, Reference::kPeak}})),

@@ -33,5 +33,23 @@ TEST(Cohort, AnOpenIsOnlyExactWhenNoReadoutFindsFailuresThatCount) {
   EXPECT_EQ(LifeOfTheOpen("censored_modes: 'power'"), std::pair(30.0, 30.5));
 }
 
+TEST(Pool, KeepsNamesakesApartAndKnowsTheirSites) {
+  std::vector<Dataset> runs;
+  for (const std::string site : {"oslo", "lund"}) {
+    Dataset& one = runs.emplace_back();
+    one.run.set_id(site + ":ired");
+    one.run.set_site(site);
+    v1::Cell& cell = *one.run.add_cells();
+    cell.set_name("hot");
+    cell.add_devices()->set_serial("a");
+    one.measured->readings["power"]["a"].points = {{0, site == "oslo" ? 1.0 : 2.0}};
+  }
+  const Dataset lund = Split(Pool(std::move(runs)), "site").at("lund");
+  ASSERT_EQ(lund.run.cells_size(), 1);
+  EXPECT_EQ(lund.run.cells(0).name(), "lund:ired/hot");
+  EXPECT_EQ(lund.measured->Of("power", lund.run.cells(0).devices(0).serial()).points.at(0).value,
+            2);
+}
+
 }  // namespace
 }  // namespace agelab::fits

@@ -84,13 +84,36 @@ def test_a_stored_run_is_projected_as_its_file_is(daemon, write):
     assert "uses only one of them" in daemon.cli("tm21", "lm80", "again", "--at-temp-c", 70).stderr
 
 
-def test_a_row_of_totals_that_is_read_as_a_device_is_pointed_out(write):
-    devices = [("a", 100, 1), ("b", 100, 2)]
-    options = ["--path", "linear_origin", "--threshold", 10]
-    assert "as a device" not in agelab("fit", "degradation", write("device,hours,value", devices), *options).stderr
-    table = write("device,hours,value", [*devices, ("Total", 100, 3)])
-    for words in (["fit", "degradation", table, *options], ["import", table, "--preview"]):
-        assert 'line 4: "Total" is read as a device' in agelab(*words).stderr
+def test_a_row_of_totals_is_left_out_and_pointed_out(write):
+    fit = ["fit", "degradation", write("device,hours,value", [("a", 100, 1), ("b", 100, 2), ("Total", 100, 3)]),
+           "--path", "linear_origin", "--threshold", 10]
+    assert 'line 4: "Total" seems to sum up the devices' in agelab(*fit).stderr
+    assert [len(agelab_json(*fit, *more)["devices"]) for more in ([], ["--keep-totals"])] == [2, 3]
+
+
+def test_a_median_far_beyond_the_readings_is_pointed_out_though_a_path_gave_the_lives(write):
+    def fit(threshold):
+        return ["fit", "degradation", write("device,hours,value", [(f"d{i}", 100, 1 + i / 50) for i in range(12)]),
+                "--path", "linear_origin", "--threshold", threshold]
+
+    # The median lives are about 900 h and 18,000 h.
+    assert "longest time" not in agelab(*fit(10)).stderr
+    warnings = " ".join(agelab_json(*fit(200))["warnings"])
+    assert "the median is over 100 times the longest time measured" in warnings
+    assert "fit with mixed effects" in warnings and "--" not in warnings
+    assert "fit with mixed effects (--mixed)" in agelab(*fit(200)).stderr
+
+
+def test_joined_exports_give_the_fit_of_the_pooled_runs(daemon, write, tmp_path):
+    daemon.cli("import", wafers(write), "--run", "oslo:ired")
+    daemon.cli("import", wafers(write, scale=3), "--run", "lund:ired", *LINEAR)
+    (tmp_path / "both.csv").write_text("".join(daemon.cli("export", run).stdout for run in ("oslo:ired", "lund:ired")))
+    pooled = daemon.json("lifetime", "oslo:ired", "lund:ired", *LINEAR)
+    joined = agelab_json("fit", "degradation", tmp_path / "both.csv", *LINEAR)
+    assert [cell["devices"] for cell in joined["cells"]] == [cell["devices"] for cell in pooled["cells"]] == [14, 14]
+    # The geometric mean of 1,000, 4,000, 3,000 and 12,000 h.
+    assert joined["life"]["median_hours"] == pytest.approx(2000 * math.sqrt(3))
+    assert joined["life"] == pooled["life"]
 
 
 def test_a_mode_with_a_control_character_is_refused(daemon, write):
