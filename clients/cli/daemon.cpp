@@ -150,7 +150,12 @@ Request Under(const std::string& run) {
 
 std::string RunId(const std::string& run) {
   std::string id = run.starts_with("runs/") ? run.substr(5) : run;
-  if (const auto problem = files::RunIdProblem(id)) throw UsageError(*problem);
+  const auto problem = files::RunIdProblem(id);
+  // A hub puts the site in front, and the whole may then be longer than a run's own id.
+  const std::size_t colon = id.find(':');
+  const bool of_a_site = colon != std::string::npos && !files::RunIdProblem(id.substr(0, colon)) &&
+                         !files::RunIdProblem(id.substr(colon + 1));
+  if (problem && !of_a_site) throw UsageError(*problem);
   return id;
 }
 

@@ -85,6 +85,7 @@ def test_a_finished_run(start_lab):
     daemon.cli("exclude", "matrix", devices[0]["serial"], "dropped on the floor")
     report = Report(daemon, "matrix")
     assert report.says("SIMULATED") and not report.says("PROVISIONAL")
+    assert report.says("50 % of its initial value; or when the unit opens; or when the unit shorts.")
     check_digests(report, daemon)
     assert report.texts["pre"][1] != before.texts["pre"][1]
 
@@ -168,7 +169,68 @@ def test_a_streamed_run_of_monitor_readings(daemon):
              "columns": [{"quantity": {"name": "leakage", "unit": "A"}, "values": [2e-9, 3e-9, 4e-9]}]}
     list(daemon.call("IngestService.Ingest", station="pc", number=1, run_id="live", measured={"monitors": [block]}))
     report = Report(daemon, "live")
-    assert report.says("PROVISIONAL") and "leakage (nA)" in report.texts["text"]
+    assert report.says("PROVISIONAL") and {"leakage (nA)", "time (h)"} <= set(report.texts["text"])
+    assert report.fact("Readings") == "3 of monitors; streamed from stations"
+
+
+@pytest.mark.parametrize("options, axis", [([], "time (min)"), (["--hours", 500], "stress time (h)")])
+def test_monitor_readings_go_by_stress_hours_or_by_a_unit_that_suits_them(daemon, tmp_path, options, axis):
+    (tmp_path / "log.csv").write_text("time,a (V)\n2027-01-04 08:00,1.5\n2027-01-04 08:20,1.6\n")
+    daemon.cli("import", tmp_path / "log.csv", "--run", "log", "--as", "monitors", *options)
+    assert axis in Report(daemon, "log").texts["text"]
+
+
+def test_all_that_ends_a_life_is_named(daemon):
+    daemon.submit("""{name: lot, streamed: true, cells: [{name: hot, temperature: 85 °C}], analysis: {path: linear},
+        readout: {quantities: [{name: flux, unit: lm}, {name: du}]},
+        failure: [{quantity: flux, below: 70 lm}, {quantity: du, shift: 0.007, mode: colour}]}""")
+    daemon.ingest(1, readings=[{"device": "a", "quantity": "flux", "stress_hours": hours, "value": 100 - hours}
+                               for hours in (0, 10)])
+    report = Report(daemon, "lot")
+    assert report.says("A life ends when flux falls below 70 lm; or when du shifts by 0.007.")
+    assert report.says("reaches 70 lm, or at an earlier failure in the mode colour.")
+    report = Report(daemon, "lot", "--censor", "colour")
+    assert report.says("below 70 lm. A unit that fails in the mode colour counts as sound")
+    assert report.says("reaches 70 lm.")
+
+
+def test_the_bias_of_failed_units_counts_until_they_break(daemon):
+    def device(serial, mode):
+        return {"serial": serial, "failures": [{"mode": mode, "stage": "STAGE_AGING", "after_hours": 1, "by_hours": 2}]}
+
+    blocks = [{"devices": [serial], "time_micros": [10 ** 15 + hour * 3_600_000_000 for hour in range(3)],
+               "stress_hours": [0, 1, 2],
+               "columns": [{"quantity": {"name": "stress_voltage", "unit": "V"}, "values": volts}]}
+              for serial, volts in (("fades", [1.5, 1.6, 1.7]), ("shorts", [1.5, 1.4, 0]))]
+    daemon.call("IngestService.Import", run_id="lot", measured={"monitors": blocks}, last=True, declaration={
+        "cells": [{"name": "hot", "devices": [device("fades", "power"), device("shorts", "short")]}]})
+    assert Report(daemon, "lot").table("Across or through one unit") == [
+        {"Cell": "hot", "Across or through one unit": "1.4 V to 1.7 V"}]
+
+
+def test_powers_of_ten_are_typeset(daemon):
+    import_table(daemon, "slow", [("1e5", 100, 1e-15), ("b", 100, 4e-15)])
+    report = Report(daemon, "slow", "--path", "linear_origin", "--threshold", "1")
+    assert report.fact("Median life").startswith("5.00×10¹⁶ h")
+    assert [(row["Unit"], row["Life by path (h)"]) for row in report.table("Outcome")] == [
+        ("1e5", "* 1.00×10¹⁷"), ("b", "* 2.50×10¹⁶")]
+
+
+def test_sweeps_are_plotted_at_six_ages(daemon, tmp_path):
+    (tmp_path / "iv.csv").write_text("device,hours,voltage_v,current_a\n" + "".join(
+        f"a,{hours},{volts},{10.0 ** (volts - 4)}\n" for hours in range(0, 1001, 100) for volts in (1, 2)))
+    daemon.cli("import", tmp_path / "iv.csv", "--run", "iv", "--as", "sweeps")
+    texts = Report(daemon, "iv").texts["text"]
+    assert "forward voltage (V)" in texts
+    assert [text for text in texts if text.endswith(" h")] == ["0 h", "200 h", "400 h", "600 h", "800 h", "1,000 h"]
+
+
+@pytest.mark.parametrize("run, file", [('oslo:a<b>"c\\|?*', "oslo_a_b__c____-report.html"),
+                                       ("Aux.1", "Aux_1-report.html"), ("v1.2", "v1.2-report.html")])
+def test_the_usual_file_name_is_one_that_windows_takes(daemon, tmp_path, monkeypatch, run, file):
+    import_table(daemon, run, [("a", 0, 1)])
+    monkeypatch.chdir(tmp_path)
+    assert daemon.json("report", run)["file"] == file and (tmp_path / file).exists()
 
 
 def test_the_file_is_written_whole_or_not_at_all(daemon, tmp_path, monkeypatch):

@@ -7,6 +7,7 @@
 
 #include "analysis/stress.h"
 #include "clients/cli/format.h"
+#include "clients/cli/report/html.h"
 
 namespace agelab::report {
 namespace {
@@ -30,22 +31,21 @@ std::string Prefixed(int power, const std::string& unit) {
 std::string TickLabel(double value) {
   const double size = std::abs(value);
   const bool grouped = size >= 1000 && size < 1e6 && value == std::round(value);
-  return (value < 0 ? "−" : "") + (grouped ? cli::Grouped(size) : fmt::format("{:.9g}", size));
+  return (value < 0 ? "−" : "") +
+         (grouped ? cli::Grouped(size) : Typeset(fmt::format("{:.9g}", size)));
 }
 
 std::string PowerOfTen(int factor, int exponent) {
-  constexpr std::array kRaised = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
   if (exponent >= -3 && exponent <= 5) return TickLabel(factor * std::pow(10, exponent));
-  std::string text = factor == 1 ? "10" : fmt::format("{}×10", factor);
-  for (const char c : std::to_string(exponent)) text += c == '-' ? "⁻" : kRaised.at(c - '0');
-  return text;
+  const std::string text = Typeset(fmt::format("{}e{}", factor, exponent));
+  return factor == 1 ? text.substr(std::string_view("1×").size()) : text;
 }
 
 }  // namespace
 
 std::string WithUnit(double value, const std::string& unit) {
   const int power = PowerFor(value, unit);
-  const std::string number = fmt::format("{:.4g}", value / std::pow(10, power));
+  const std::string number = Typeset(fmt::format("{:.4g}", value / std::pow(10, power)));
   return unit.empty() || unit == "1" ? number : number + " " + Prefixed(power, unit);
 }
 

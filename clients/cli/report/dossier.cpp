@@ -60,8 +60,8 @@ bool Concerns(const v1::Alarm& alarm, const v1::Run& run) {
   if (!alarm.run().empty()) return alarm.run() == run.id();
   const bool during = alarm.raise_time() >= run.create_time() &&
                       (!run.has_end_time() || alarm.raise_time() <= run.end_time());
-  return during && run.origin() == v1::RUN_ORIGIN_DRIVEN && alarm.simulated() == run.simulated() &&
-         alarm.instrument().empty() &&
+  return during && alarm.site() == run.site() && run.origin() == v1::RUN_ORIGIN_DRIVEN &&
+         alarm.simulated() == run.simulated() && alarm.instrument().empty() &&
          (alarm.chamber().empty() ||
           std::ranges::count(run.cells(), alarm.chamber(), &v1::Cell::chamber) > 0);
 }
@@ -99,6 +99,12 @@ class ClimateTally {
   std::map<const Spread*, std::pair<double, double>> last_;
 };
 
+std::int64_t ReadingsBehind(const v1::GetSeriesResponse& answer) {
+  std::int64_t count = 0;
+  for (const v1::Series& series : answer.series()) count += series.count();
+  return count;
+}
+
 void GatherMonitors(cli::Daemon& daemon, Dossier& dossier) {
   for (int taken = 0; const v1::Quantity& quantity : dossier.run.monitor_quantities()) {
     const bool of_chamber = IsOfChamber(quantity.name());
@@ -109,8 +115,13 @@ void GatherMonitors(cli::Daemon& daemon, Dossier& dossier) {
     request.mutable_filter()->add_quantities(quantity.name());
     request.set_monitors(true);
     request.set_points(kPlotPoints);
-    request.set_by_time(of_chamber || dossier.run.origin() != v1::RUN_ORIGIN_DRIVEN);
+    request.set_by_time(of_chamber);
     v1::GetSeriesResponse answer = daemon.Call(request);
+    if (!of_chamber && dossier.run.origin() != v1::RUN_ORIGIN_DRIVEN) {
+      request.set_by_time(true);
+      v1::GetSeriesResponse by_time = daemon.Call(request);
+      if (ReadingsBehind(by_time) > ReadingsBehind(answer)) answer = std::move(by_time);
+    }
     std::ranges::move(*answer.mutable_series(), std::back_inserter(dossier.monitors));
     if (!of_chamber) continue;
     v1::StreamMonitorsRequest all;
@@ -120,6 +131,29 @@ void GatherMonitors(cli::Daemon& daemon, Dossier& dossier) {
     daemon.Stream(all, [&](const v1::ListMonitorsResponse& page) {
       for (const v1::MonitorBlock& block : page.monitors()) tally.Add(block);
     });
+  }
+}
+
+// Of the first units of each cell, that with the most sweeps.
+void GatherSweeps(cli::Daemon& daemon, Dossier& dossier) {
+  constexpr int kCandidates = 10;
+  for (int taken = 0; const v1::Cell& cell : dossier.run.cells()) {
+    if (cell.control() || cell.devices().empty() || ++taken > kMaxPanels) continue;
+    v1::Filter filter;
+    for (const v1::Device& device : cell.devices()) {
+      if (filter.devices_size() < kCandidates) filter.add_devices(device.serial());
+    }
+    v1::ListSweepsResponse all = daemon.AllSweeps(dossier.run.id(), filter);
+    std::map<std::string, std::vector<v1::Sweep>> by_device;
+    for (v1::Sweep& sweep : *all.mutable_sweeps()) {
+      if (sweep.pass() > 1 || sweep.stage() == v1::STAGE_SCREEN) continue;
+      by_device[sweep.device()].push_back(std::move(sweep));
+    }
+    const auto most =
+        std::ranges::max_element(by_device, {}, [](const auto& one) { return one.second.size(); });
+    if (most == by_device.end()) continue;
+    std::ranges::sort(most->second, {}, &v1::Sweep::stress_hours);
+    dossier.sweeps[cell.name()] = std::move(most->second);
   }
 }
 
@@ -151,6 +185,11 @@ Dossier Gather(cli::Daemon& daemon, const std::string& run, v1::EstimateLifetime
   std::ranges::copy_if(daemon.AllAlarms(true).alarms(), std::back_inserter(dossier.alarms),
                        [&](const v1::Alarm& alarm) { return Concerns(alarm, dossier.run); });
   GatherMonitors(daemon, dossier);
+  GatherSweeps(daemon, dossier);
+  for (const auto* analysis : {&dossier.run.plan().analysis(), &settings.analysis()}) {
+    dossier.censored_modes.insert(analysis->censored_modes().begin(),
+                                  analysis->censored_modes().end());
+  }
   return dossier;
 }
 

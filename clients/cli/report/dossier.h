@@ -3,12 +3,15 @@
 #include <cmath>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "clients/cli/daemon.h"
 
 namespace agelab::report {
+
+inline constexpr int kMaxPanels = 24;
 
 struct Spread {
   double least = HUGE_VAL;
@@ -36,8 +39,11 @@ struct Dossier {
   std::vector<v1::Alarm> alarms;
   v1::Lifetime lifetime;   // With only no_life_reason, if the run does not say how to find one.
   bool as_planned = true;  // No setting of the analysis was replaced.
-  // Monitor readings, reduced. Only those of a driven run's devices are by stress hours.
+  std::set<std::string> censored_modes;  // By the plan, and for this report.
+  // Monitor readings, reduced. Those of devices are by stress hours, unless some have none.
   std::vector<v1::Series> monitors;
+  // Of the first cells, one unit's each. In the order of age, and without repeated passes.
+  std::map<std::string, std::vector<v1::Sweep>> sweeps;
   // By cell and quantity: what the chamber read while stress hours were counted.
   std::map<std::string, std::map<std::string, Spread>> climates;
   std::vector<Digest> digests;

@@ -1,6 +1,7 @@
 #include "clients/cli/report/html.h"
 
 #include <algorithm>
+#include <array>
 
 #include <fmt/core.h>
 
@@ -60,6 +61,27 @@ std::string Escaped(std::string_view text) {
     }
   }
   return escaped;
+}
+
+std::string Typeset(std::string_view figures) {
+  constexpr std::array kRaised = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+  const auto digit_at = [&](std::size_t at) {
+    return at < figures.size() && figures[at] >= '0' && figures[at] <= '9';
+  };
+  std::string text;
+  for (std::size_t at = 0; at < figures.size();) {
+    const std::string_view rest = figures.substr(at);
+    const std::size_t power = at + (rest.starts_with("e-") || rest.starts_with("e+") ? 2 : 1);
+    if (rest.front() != 'e' || at == 0 || !digit_at(at - 1) || !digit_at(power)) {
+      text += figures[at++];
+      continue;
+    }
+    text += rest.starts_with("e-") ? "×10⁻" : "×10";
+    at = power;
+    while (figures[at] == '0' && digit_at(at + 1)) ++at;
+    for (; digit_at(at); ++at) text += kRaised.at(figures[at] - '0');
+  }
+  return text;
 }
 
 Page::Page(std::string_view title, std::string_view subtitle, std::string_view stamp) {
@@ -127,7 +149,8 @@ void Page::Add(const Table& table) {
     html_ += "<tr>\n";
     for (const std::size_t i : shown) {
       const char* const of_text = row[i].size() <= kWordBytes ? "word" : "";
-      Element("td", row[i], table.headings[i].starts_with('>') ? "number" : of_text);
+      const bool numeric = table.headings[i].starts_with('>');
+      Element("td", numeric ? Typeset(row[i]) : row[i], numeric ? "number" : of_text);
     }
     html_ += "</tr>\n";
   }

@@ -8,6 +8,8 @@
 namespace agelab::report {
 
 std::string Escaped(std::string_view text);
+// With powers of ten as they are printed: "6.04×10¹⁸" for "6.04e18". Not for text that has names.
+std::string Typeset(std::string_view figures);
 
 // Markup that this program made. Whatever else goes into a page is text, and is escaped.
 struct Markup {
@@ -15,7 +17,7 @@ struct Markup {
 };
 
 struct Table {
-  // One that starts with ">" is of numbers.
+  // One that starts with ">" is of numbers, which are typeset.
   std::vector<std::string> headings;
   std::vector<std::vector<std::string>> rows;
 };

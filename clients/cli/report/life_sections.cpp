@@ -104,9 +104,10 @@ void AddModelTests(std::vector<std::string>& methods, const v1::Lifetime& lifeti
         std::pair("the cells' medians follow the stress model", lifetime.stress_law_test())}) {
     if (test.degrees_of_freedom() == 0) continue;
     methods.push_back(fmt::format(
-        "The likelihood-ratio test that {} gives χ²({}) = {:.2f}, p = {:.2g}. A small p speaks "
+        "The likelihood-ratio test that {} gives χ²({}) = {:.2f}, p = {}. A small p speaks "
         "against it.",
-        claim, test.degrees_of_freedom(), test.chi_squared(), test.p_value()));
+        claim, test.degrees_of_freedom(), test.chi_squared(),
+        Typeset(fmt::format("{:.2g}", test.p_value()))));
   }
 }
 
@@ -115,8 +116,8 @@ void AddModelTests(std::vector<std::string>& methods, const v1::Lifetime& lifeti
 void AddLifeInBrief(Page& page, const v1::Lifetime& lifetime) {
   const v1::LifeFit& fit = lifetime.life();
   const auto life = [&](double hours, const v1::Interval& limits) {
-    return fmt::format("{} h ({:g} % limits: {} h)", Rounded(hours), 100 * lifetime.confidence(),
-                       Span(limits));
+    return Typeset(fmt::format("{} h ({:g} % limits: {} h)", Rounded(hours),
+                               100 * lifetime.confidence(), Span(limits)));
   };
   if (!lifetime.has_life()) {
     page.Paragraph(Sentence("no lifetime is given: " + lifetime.no_life_reason()));

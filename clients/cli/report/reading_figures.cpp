@@ -12,9 +12,8 @@
 namespace agelab::report {
 namespace {
 
-constexpr int kMaxPanels = 24;
 constexpr std::size_t kMaxQuantities = 8;
-constexpr double kMicrosInADay = 86'400e6;
+constexpr double kMicrosInAnHour = 3600e6;
 
 using Traces = std::map<std::string, std::vector<Xy>>;  // By serial, or a chamber's by cell.
 
@@ -111,7 +110,7 @@ Traces ReadoutTraces(const Dossier& dossier, const std::string& quantity) {
       continue;
     }
     const auto seconds = reading.measure_time().seconds() - dossier.run.create_time().seconds();
-    const double days = 1e6 * static_cast<double>(seconds) / kMicrosInADay;
+    const double days = static_cast<double>(seconds) / 86'400;
     traces[reading.device()].push_back(
         {by_days.contains(reading.device()) ? days : reading.stress_hours(), reading.value()});
   }
@@ -138,7 +137,7 @@ void AddReadoutFigure(Page& page, const Dossier& dossier, const v1::Quantity& qu
                   threshold, fmt::format("Readouts of {}, with a line for each unit.", name));
 }
 
-// Those against time start at the first reading of all.
+// Those against time are in hours from the first reading of all.
 Traces MonitorTraces(const Dossier& dossier, std::string_view quantity, bool of_chambers) {
   double start = HUGE_VAL;
   for (const v1::Series& series : dossier.monitors) {
@@ -151,17 +150,81 @@ Traces MonitorTraces(const Dossier& dossier, std::string_view quantity, bool of_
     for (int i = 0; i < series.values_size(); ++i) {
       const double x = series.time_micros().empty()
                            ? series.stress_hours(i)
-                           : (static_cast<double>(series.time_micros(i)) - start) / kMicrosInADay;
+                           : (static_cast<double>(series.time_micros(i)) - start) / kMicrosInAnHour;
       traces[of_chambers ? series.cell() : series.device()].push_back({x, series.values(i)});
     }
   }
   return traces;
 }
 
+// Turns the hours of traces against time into the unit that suits their length.
+Axis TimeAxisFor(Traces& traces) {
+  double longest = 0;
+  for (const auto& [name, points] : traces) longest = std::max(longest, points.back().x);
+  const auto [unit, per_hour] = longest > 120      ? std::pair("days", 1.0 / 24)
+                                : longest > 2      ? std::pair("h", 1.0)
+                                : longest * 60 > 2 ? std::pair("min", 60.0)
+                                                   : std::pair("s", 3600.0);
+  for (auto& [name, points] : traces) {
+    for (Xy& point : points) point.x *= per_hour;
+  }
+  return {"time", unit};
+}
+
+void AddMonitorFigure(Page& page, const Dossier& dossier, const v1::Quantity& quantity) {
+  Traces traces = MonitorTraces(dossier, quantity.name(), false);
+  const bool by_time = std::ranges::any_of(dossier.monitors, [&](const v1::Series& series) {
+    return series.quantity().name() == quantity.name() && !series.time_micros().empty();
+  });
+  const Axis x = by_time ? TimeAxisFor(traces) : Axis("stress time", "h");
+  const std::string name = Spaced(quantity.name());
+  AddDevicePanels(page, dossier.run, traces, x, AxisFor(traces, name, quantity.unit()), {},
+                  fmt::format("Monitor readings of {}, with a line for each unit.", name));
+}
+
+std::vector<Xy> CurrentAgainstVoltage(const v1::Sweep& sweep) {
+  std::vector<Xy> curve;
+  for (const v1::SweepPoint& point : sweep.points()) {
+    if (point.has_voltage_v() && point.current_a() > 0 && !point.in_compliance()) {
+      curve.push_back({point.voltage_v(), point.current_a()});
+    }
+  }
+  return curve;
+}
+
+void AddSweepFigure(Page& page, const Dossier& dossier, bool reverse) {
+  constexpr std::size_t kMaxAges = 6;
+  const std::string way = reverse ? "reverse" : "forward";
+  std::vector<Chart> charts;
+  for (const v1::Cell& cell : dossier.run.cells()) {
+    if (!dossier.sweeps.contains(cell.name())) continue;
+    std::vector<const v1::Sweep*> sweeps;
+    for (const v1::Sweep& sweep : dossier.sweeps.at(cell.name())) {
+      if (sweep.reverse() != reverse || CurrentAgainstVoltage(sweep).empty()) continue;
+      sweeps.push_back(&sweep);
+    }
+    if (sweeps.empty()) continue;
+    Chart& chart = charts.emplace_back(sweeps.front()->device(), Axis(way + " voltage", "V"),
+                                       Axis("current", "A", Scale::kLog));
+    const std::size_t ages = std::min(sweeps.size(), kMaxAges);
+    for (std::size_t i = 0; i < ages; ++i) {
+      const v1::Sweep& sweep = *sweeps[i == 0 ? 0 : i * (sweeps.size() - 1) / (ages - 1)];
+      const Pen pen{.series = static_cast<int>(i), .dashed = i % 2 == 1};
+      chart.Line(CurrentAgainstVoltage(sweep), pen);
+      chart.Key(StressHours(sweep.stress_hours()) + " h", pen, false);
+    }
+  }
+  AddPanels(page, charts,
+            Sentence(fmt::format("{} sweeps of one unit of each cell, at up to {} ages from its "
+                                 "first to its last",
+                                 way, kMaxAges)));
+}
+
 void AddChamberFigure(Page& page, const Dossier& dossier, const files::Monitored& quantity) {
   const bool humidity = quantity.name == files::kChamberRh.name;
   const std::string name = humidity ? "humidity" : "temperature";
-  const Traces traces = MonitorTraces(dossier, quantity.name, true);
+  Traces traces = MonitorTraces(dossier, quantity.name, true);
+  const Axis x = TimeAxisFor(traces);
   std::vector<Chart> charts;
   for (const v1::Cell& cell : dossier.run.cells()) {
     const v1::Condition& set = cell.condition();
@@ -170,7 +233,7 @@ void AddChamberFigure(Page& page, const Dossier& dossier, const files::Monitored
     const double level = humidity ? set.rh_pct() : set.temp_c();
     Axis y(name, humidity ? "%RH" : "°C");
     for (const double margin : {-5.0, 5.0}) y.Include(is_set ? level + margin : std::nan(""));
-    Chart& chart = charts.emplace_back(cell.name(), Axis("time", "days"), y);
+    Chart& chart = charts.emplace_back(cell.name(), x, y);
     chart.Line(traces.at(cell.name()), {.faint = true});
     if (is_set) chart.Level(level);
   }
@@ -207,13 +270,9 @@ void AddReadings(Page& page, const Dossier& dossier) {
     quantities.resize(kMaxQuantities);
   }
   for (const v1::Quantity& quantity : quantities) AddReadoutFigure(page, dossier, quantity);
+  for (const bool reverse : {false, true}) AddSweepFigure(page, dossier, reverse);
   if (driven) return;
-  for (const v1::Quantity& quantity : run.monitor_quantities()) {
-    const Traces traces = MonitorTraces(dossier, quantity.name(), false);
-    const std::string name = Spaced(quantity.name());
-    AddDevicePanels(page, run, traces, {"time", "days"}, AxisFor(traces, name, quantity.unit()), {},
-                    fmt::format("Monitor readings of {}, with a line for each unit.", name));
-  }
+  for (const v1::Quantity& one : run.monitor_quantities()) AddMonitorFigure(page, dossier, one);
 }
 
 }  // namespace agelab::report

@@ -11,6 +11,8 @@
 #include "clients/cli/report/sections.h"
 #include "clients/cli/report/words.h"
 #include "clients/cli/settings.h"
+#include "proto/files/text.h"
+#include "proto/fits/device_lives.h"
 
 namespace agelab::report {
 namespace {
@@ -24,6 +26,58 @@ std::string SourceOf(const v1::Run& run) {
   if (run.origin() == v1::RUN_ORIGIN_STREAMED) return "streamed from stations";
   return fmt::format("{} by agelab {}", run.simulated() ? "simulated" : "measured",
                      run.software_version());
+}
+
+std::string ReadingsInBrief(const Dossier& dossier) {
+  const auto readouts = static_cast<double>(dossier.readings.readings_size());
+  const auto monitors = static_cast<double>(dossier.run.monitor_count());
+  std::vector<std::string> kinds;
+  if (readouts > 0) kinds.push_back(cli::Grouped(readouts) + " at readouts");
+  if (monitors > 0) kinds.push_back(cli::Grouped(monitors) + " of monitors");
+  if (!dossier.sweeps.empty()) kinds.emplace_back("sweeps");
+  if (kinds.empty()) return "none at readouts or of monitors";
+  return fmt::format("{}; {}", fmt::join(kinds, ", "), SourceOf(dossier.run));
+}
+
+// All that ends a life in the fit. Empty if nothing does.
+std::string EndsOfLife(const Dossier& dossier) {
+  const v1::Run& run = dossier.run;
+  std::vector<std::string> ends;
+  if (dossier.lifetime.has_criterion()) ends.push_back(Describe(dossier.lifetime.criterion(), run));
+  for (const std::string& mode : fits::RecordedEnds(run, dossier.lifetime)) {
+    if (dossier.censored_modes.contains(mode)) continue;
+    const std::size_t before = ends.size();
+    for (const v1::Criterion& criterion : run.plan().failure()) {
+      if (fits::ModeMetBy(criterion) == mode) ends.push_back(Describe(criterion, run));
+    }
+    if (ends.size() > before) continue;
+    ends.push_back(mode == files::kOpen    ? "the unit opens"
+                   : mode == files::kShort ? "the unit shorts"
+                                           : "the unit fails in the mode " + mode);
+  }
+  if (ends.empty()) return "";
+  std::string text = fmt::format("A life ends when {}.", fmt::join(ends, "; or when "));
+  if (!dossier.censored_modes.empty()) {
+    text += fmt::format(" A unit that fails in the mode {} counts as sound until then.",
+                        fmt::join(dossier.censored_modes, " or "));
+  }
+  return text;
+}
+
+// One that Windows takes too.
+std::string DefaultFileName(std::string run) {
+  const auto forbidden = [](char c) {
+    return std::string_view(R"(<>:"\|?*)").find(c) != std::string_view::npos;
+  };
+  std::ranges::replace_if(run, forbidden, '_');
+  // It reads "aux.1-report.html" as the device AUX.
+  const std::string stem =
+      files::Lower(files::Trim(std::string_view(run).substr(0, run.find('.'))));
+  const bool port = stem.size() == 4 && (stem.starts_with("com") || stem.starts_with("lpt"));
+  if (port || stem == "con" || stem == "prn" || stem == "aux" || stem == "nul") {
+    std::ranges::replace(run, '.', '_');
+  }
+  return run + "-report.html";
 }
 
 Page Cover(const Dossier& dossier) {
@@ -41,17 +95,15 @@ Page Cover(const Dossier& dossier) {
   now.set_seconds(std::chrono::system_clock::to_time_t(std::chrono::system_clock::now()));
   const bool imported = run.origin() == v1::RUN_ORIGIN_IMPORTED;
   page.Facts({{"Part", run.plan().part().name()},
+              {"Site", run.site()},
               {"Units", AccountInBrief(dossier)},
-              {"Readings", fmt::format("{}, {}", cli::Grouped(dossier.readings.readings_size()),
-                                       SourceOf(run))},
+              {"Readings", ReadingsInBrief(dossier)},
               {imported ? "Imported" : "Submitted", cli::When(run.create_time())},
               {"Ended", imported ? "" : cli::When(run.end_time())},
               {"Expected to end", cli::When(run.expected_end_time())},
               {"This report", fmt::format("{}, by agelab {}", cli::When(now), AGELAB_VERSION)}});
   page.Section("Result");
-  if (dossier.lifetime.has_criterion()) {
-    page.Paragraph("A life ends when " + Describe(dossier.lifetime.criterion(), run) + ".");
-  }
+  if (const std::string ends = EndsOfLife(dossier); !ends.empty()) page.Paragraph(ends);
   if (!dossier.as_planned && !imported) {
     page.Notice("The analysis has settings that were chosen for this report, not in the plan.");
   }
@@ -100,7 +152,8 @@ namespace agelab::cli {
 
 void Report(const Arguments& arguments) {
   const std::string run = RunId(arguments.run);
-  const std::string file = arguments.output.empty() ? run + "-report.html" : arguments.output;
+  const std::string file =
+      arguments.output.empty() ? report::DefaultFileName(run) : arguments.output;
   if (file == "-" && arguments.json) throw UsageError("with --json, the report needs a file");
   if (const auto status = std::filesystem::status(file);
       exists(status) && !is_regular_file(status)) {

@@ -27,20 +27,28 @@ std::string ClimateText(const Dossier& dossier, const v1::Cell& cell, std::strin
   return fmt::format("{:.1f} ({:.1f} to {:.1f})", sum / weight, least, most);
 }
 
+// The last stress hours at which it was known to be neither open nor shorted.
+double WholeUntil(const v1::Device& device) {
+  for (const v1::Failure& failure : device.failures()) {
+    if (failure.mode() == files::kOpen || failure.mode() == files::kShort)
+      return failure.after_hours();
+  }
+  return HUGE_VAL;
+}
+
 // A reduced series keeps its lowest and its highest reading.
 std::string BiasText(const Dossier& dossier, const v1::Cell& cell) {
-  std::set<std::string> sound;
-  for (const v1::Device& device : cell.devices()) {
-    if (device.failures().empty()) sound.insert(device.serial());
-  }
+  std::map<std::string, double> whole_until;
+  for (const v1::Device& device : cell.devices()) whole_until[device.serial()] = WholeUntil(device);
   std::vector<std::string> ranges;
   for (const auto& [name, unit] : {files::kStressCurrent, files::kStressVoltage}) {
     Spread spread;
     for (const v1::Series& series : dossier.monitors) {
       if (series.cell() != cell.name() || series.quantity().name() != name) continue;
-      for (const double value : series.values()) {
-        spread.Add(value);
-        if (!sound.contains(series.device())) break;
+      const double until = whole_until.try_emplace(series.device(), HUGE_VAL).first->second;
+      for (int i = 0; i < series.values_size(); ++i) {
+        if (series.stress_hours().empty() || series.stress_hours(i) <= until)
+          spread.Add(series.values(i));
       }
     }
     if (spread.empty()) continue;
@@ -209,8 +217,8 @@ void AddConditions(Page& page, const Dossier& dossier) {
   }
   page.Add(measured);
   page.Paragraph(fmt::format(
-      "Chambers are given by their mean and range{}. Bias is given by the range of its readings; "
-      "of a unit that failed, only the first is taken.",
+      "Chambers are given by their mean and range{}. Bias is given by the range of its readings, "
+      "without those of a unit after it opened or shorted.",
       IsDriven(run) ? " while stress hours were counted" : ""));
   AddChamberFigures(page, dossier);
 }
