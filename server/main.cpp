@@ -12,6 +12,7 @@
 #include "server/api/forwarded.h"
 #include "server/engine/shell/engine.h"
 #include "server/fleet/hub.h"
+#include "server/fleet/hub_access.h"
 #include "server/fleet/site_host.h"
 #include "server/ops/lab_metrics.h"
 #include "server/ops/log.h"
@@ -23,13 +24,6 @@
 
 namespace agelab {
 namespace {
-
-// A hub has nowhere to keep one.
-class NoAuditLog final : public access::AuditLog {
- public:
-  void Append(const std::vector<v1::AuditEntry>& /*entries*/) override {}
-  std::vector<v1::AuditEntry> After(std::int64_t /*id*/, int /*most*/) override { return {}; }
-};
 
 void ServeHub(const Options& options) {
   const Exposure exposure(options);
@@ -43,8 +37,10 @@ void ServeHub(const Options& options) {
   ops::Heartbeat heartbeat(loop, metrics);
   fleet::Hub hub(database);
   api::Backend backend{hub};
-  NoAuditLog audit;
-  access::Gate gate(exposure.tokens.get(), audit);
+  std::optional<fleet::HubTokens> tokens;
+  if (exposure.tokens) tokens.emplace(database, *exposure.tokens);
+  fleet::HubAuditLog audit(database);
+  access::Gate gate(tokens ? &*tokens : nullptr, audit);
   const Ports ports(exposure, gate,
                     {api::MakeServices(backend), [&] { backend.stopping = true; }, loop,
                      [&] { return database.reachable(); }, metrics});

@@ -6,7 +6,7 @@ file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
 add_subdirectory(fuzz)
 agelab_program(agelab_tests EXCLUDE_FROM_ALL main.cpp ${unit_tests} ${fuzz_targets})
 target_link_libraries(agelab_tests PRIVATE
-  agelab_engine_core agelab_fits agelab_simulator agelab_storage agelab_tables
+  agelab_engine_core agelab_fits agelab_fleet_storage agelab_simulator agelab_storage agelab_tables
   GTest::gmock rapidcheck PkgConfig::table_libraries PkgConfig::xxhash)
 # Optimising them would take longer than running them does.
 target_compile_options(agelab_tests PRIVATE -O0)
@@ -45,9 +45,9 @@ set_tests_properties(interop.portmapper PROPERTIES SKIP_REGULAR_EXPRESSION "need
 # These need ../shared. Without it, CTest lists the tests as not run.
 set_tests_properties(system.test_lab_files system.test_reference PROPERTIES SKIP_REGULAR_EXPRESSION "no reference data")
 # The longest start first.
-set_tests_properties(system.test_recovery system.test_stations system.test_studies PROPERTIES COST 100)
+set_tests_properties(system.test_failover system.test_recovery system.test_stations system.test_studies PROPERTIES COST 100)
 # Under the sanitizers, .ci/run leaves these out: they are long, or try other people's programs or
 # the Python client. The rest give the daemon every kind of call and of bad input.
-set(repeats analysis commissioning curves manual python_client python_package recovery reference stations studies)
+set(repeats analysis commissioning curves failover manual python_client python_package recovery reference stations studies)
 list(TRANSFORM repeats PREPEND system.test_)
 set_tests_properties(${repeats} interop interop.portmapper PROPERTIES LABELS long)

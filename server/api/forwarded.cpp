@@ -3,6 +3,8 @@
 #include <grpcpp/channel.h>
 
 #include "agelab/v1/run_service.grpc.pb.h"
+#include "proto/files/names.h"
+#include "server/access/caller.h"
 
 namespace agelab::api {
 namespace {
@@ -18,7 +20,15 @@ storage::ForwardedAnswer CallAsForwarded(RunStub stub, const storage::ForwardedC
   if (!request.ParseFromString(call.request)) {
     return {grpc::INVALID_ARGUMENT, "this is no " + request.GetTypeName()};
   }
+  if (const auto problem = files::NameProblem(call.caller)) {
+    return {grpc::INVALID_ARGUMENT, "the caller: " + *problem};
+  }
+  v1::Caller caller;
+  caller.set_name(call.caller);
+  caller.set_role(v1::ROLE_ENGINEER);
+  caller.set_peer("hub");
   grpc::ClientContext context;
+  access::CallAs(context, caller);
   Response response;
   const grpc::Status status = (stub.*method)(&context, request, &response);
   return {status.error_code(), status.ok() ? response.SerializeAsString() : status.error_message()};

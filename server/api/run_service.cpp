@@ -5,6 +5,7 @@
 #include "agelab/v1/run_service.grpc.pb.h"
 #include "proto/files/names.h"
 #include "proto/files/text.h"
+#include "server/access/caller.h"
 #include "server/api/call.h"
 #include "server/engine/shell/engine.h"
 #include "storage/intake.h"
@@ -208,7 +209,7 @@ class RunService final : public v1::RunService::Service {
 
  private:
   [[nodiscard]] Asker AskerOf(const ServerContext& context) const {
-    return {"", Abandoned(backend_, context)};
+    return {access::CallerOf(context).name(), Abandoned(backend_, context)};
   }
 
   // Does something to a run, and answers with the run as it then is.

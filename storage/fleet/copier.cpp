@@ -19,10 +19,10 @@ struct Appended {
   const char* table;
   std::int64_t most_in_a_step;  // Zero for one that has to be sent with a whole snapshot.
 };
-constexpr std::array kAppended = {Appended{"instruments", 0},    Appended{"quantities", 0},
-                                  Appended{"tracks", 0},         Appended{"arrivals", 100'000},
-                                  Appended{"readings", 100'000}, Appended{"sweeps", 2000},
-                                  Appended{"chunks", 500},       Appended{"events", 20'000}};
+constexpr std::array kAppended = {
+    Appended{"instruments", 0},    Appended{"quantities", 0},     Appended{"tracks", 0},
+    Appended{"arrivals", 100'000}, Appended{"readings", 100'000}, Appended{"sweeps", 2000},
+    Appended{"chunks", 500},       Appended{"events", 20'000},    Appended{"audit", 20'000}};
 
 // A table whose rows are stored together with those of another.
 struct Dependent {

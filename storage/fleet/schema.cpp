@@ -20,6 +20,7 @@ constexpr const char* kLockSchema = "BEGIN; SELECT pg_advisory_xact_lock(1097295
 // mirror copies just those. storage/schema.cpp says what they mean.
 constexpr const char* kFleetVersion1 = R"sql(
 CREATE SCHEMA agelab;
+CREATE SCHEMA agelab_access;
 CREATE SCHEMA agelab_store;
 
 CREATE TABLE format (version bigint NOT NULL);
@@ -202,6 +203,26 @@ CREATE TABLE alarms (
 ) PARTITION BY LIST (site);
 CREATE INDEX ON alarms (revision);
 
+CREATE TABLE audit (
+  site site_name, id bigint, time bigint, caller text, role text, peer text, method text,
+  request text, outcome text, reason text, hash text,
+  PRIMARY KEY (id, site)
+) PARTITION BY LIST (site);
+
+-- These two are the hubs' own. A revoked token stays, so that no access directory brings it back.
+CREATE TABLE agelab_access.tokens (
+  sha256 text PRIMARY KEY, name text NOT NULL, token_json text NOT NULL,
+  revoked boolean NOT NULL DEFAULT false
+);
+CREATE UNIQUE INDEX ON agelab_access.tokens (name) WHERE NOT revoked;
+
+CREATE TABLE agelab_access.audit (LIKE audit, PRIMARY KEY (id));
+ALTER TABLE agelab_access.audit ALTER site DROP NOT NULL;
+CREATE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS
+  $$ BEGIN RAISE '% is only ever added to', TG_TABLE_NAME; END $$;
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON agelab_access.audit
+  EXECUTE FUNCTION refuse_change();
+
 -- As much of SQLite's as the queries use.
 CREATE FUNCTION json_each(keys text) RETURNS TABLE (value bigint) STABLE LANGUAGE sql
   BEGIN ATOMIC SELECT unnest(translate(keys, '[]', '{}')::bigint[]); END;
@@ -216,6 +237,11 @@ BEGIN
   IF gone IS NULL THEN RAISE 'the fleet has no site %', name; END IF;
   EXECUTE format('DROP SCHEMA agelab_whole_%s, agelab_site_%1$s CASCADE', gone);
 END $$;
+
+CREATE VIEW agelab_access.v_audit AS
+  SELECT site, id AS entry, moment(time) AS time, caller, role, peer, method, request, outcome,
+         reason, hash
+  FROM (TABLE audit UNION ALL TABLE agelab_access.audit) entries;
 
 CREATE VIEW agelab.v_sites AS
   SELECT site, mirror_time AS mirrored, accepts_plans, software_version FROM sites;

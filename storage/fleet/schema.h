@@ -6,9 +6,10 @@
 
 #include "storage/fleet/postgres.h"
 
-// The fleet's database. The schema `agelab` has the documented views, and `agelab_store` the
-// tables, which are partitioned by site. Each site has a schema in which its partitions bear the
-// names of its own tables, so that the queries of its SQLite file run there as they are.
+// The fleet's database. The schema `agelab` has the documented views, `agelab_access` what is for
+// admins, and `agelab_store` the tables, which are partitioned by site. Each site has a schema in
+// which its partitions bear the names of its own tables, so that the queries of its SQLite file run
+// there as they are.
 namespace agelab::storage {
 
 // Brings an empty or older database up to date, in one transaction. Throws StorageError for one

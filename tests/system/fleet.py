@@ -12,6 +12,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import grpc
+from guarded import Guarded
 from harness import PATIENCE_S, Daemon, until
 
 POSTGRES_BIN = max(Path("/usr/lib/postgresql").glob("*/bin/postgres"), key=lambda path: float(path.parts[-3])).parent
@@ -127,6 +128,10 @@ class Hub(Daemon):
     def restart(self, listen="127.0.0.1:0"):
         self.address = self.start("agelabd", "--listen", listen, *self.options, log=self.folder / "daemon.log")
         self.channel = grpc.insecure_channel(self.address, [("grpc.enable_http_proxy", 0)])
+
+
+class GuardedHub(Guarded, Hub):
+    pass
 
 
 class Fleet(ExitStack):

@@ -11,9 +11,11 @@ from datetime import datetime
 
 import grpc
 import pytest
-from fleet import POSTGRES_BIN, Cluster, Fleet, await_copy, url_of
-from harness import BIN, PLAN, Simulator, edited, failure, until
+from fleet import POSTGRES_BIN, Cluster, Fleet, GuardedHub, await_copy, url_of
+from guarded import audit
+from harness import BIN, PLAN, Simulator, agelab, edited, failure, until
 from streams import POWER, block, cell, monitor_rows, reading, stored_monitors
+from test_report import Report
 
 ODD = "<b>'; DROP TABLE runs; -- \\ \"°\" $1 ?"
 DECLARED = {"cells": [cell("hot", "a", ODD, temp_c=85, current_a=0.02)], "quantities": [POWER],
@@ -112,13 +114,15 @@ def test_a_hub_answers_as_the_site_does_and_the_views_agree(fleet, cluster, oslo
     assert as_at_the_site(hub.json("runs")) == oslo.json("runs")
     assert as_at_the_site(hub.json("stations")) == oslo.json("stations")
     assert [run["id"] for run in hub.json("runs")["runs"]] == ["oslo:trial", "oslo:lot"]
+    assert Report(hub, "oslo:trial").fact("Site") == "oslo"
     [alarm] = hub.alarms()
     assert (alarm["id"], alarm["site"], alarm["kind"]) == ("1000000001", "oslo", "ALARM_KIND_EMERGENCY_STOP")
     assert hub.call("RackService.GetLab", site="oslo")["boards"] == oslo.call("RackService.GetLab")["boards"]
 
     for [view] in oslo.sql("SELECT name FROM sqlite_schema WHERE type = 'view'"):
         columns = ", ".join(name for [name] in oslo.sql("SELECT name FROM pragma_table_info(?)", view))
-        theirs = cluster.sql(f"SELECT {columns} FROM agelab.{view} WHERE site = 'oslo'")
+        schema = "agelab_access" if view == "v_audit" else "agelab"
+        theirs = cluster.sql(f"SELECT {columns} FROM {schema}.{view} WHERE site = 'oslo'")
         ours = oslo.sql(f"SELECT {columns} FROM {view}")
         assert len(ours) == len(theirs) > 0, view
         for row in ours:
@@ -142,7 +146,7 @@ def test_a_role_that_may_read_the_views_sees_nothing_else(fleet, cluster):
                 "GRANT SELECT ON ALL TABLES IN SCHEMA agelab TO grafana")
     assert cluster.sql("SET ROLE grafana; SELECT site, device, time, value FROM agelab.v_readings") == [
         ("oslo", "a", "2027-01-15 08:00:00.000001+00", "1.5")]
-    for query in ("SELECT * FROM agelab_store.sites", "CALL agelab.forget_site('oslo')"):
+    for query in ("TABLE agelab_store.sites", "TABLE agelab_access.v_audit", "CALL agelab.forget_site('oslo')"):
         with pytest.raises(AssertionError, match="permission denied"):
             cluster.sql(f"SET ROLE grafana; {query}")
 
@@ -213,6 +217,42 @@ def test_a_plan_goes_to_the_site_that_it_names(fleet, cluster):
     assert "not connected to the fleet, so nothing was submitted" in hub.cli(
         "submit", plan, "--run", "late", status=1).stderr
     assert cluster.sql("SELECT * FROM agelab_store.forwarded") == []
+
+
+def test_hubs_share_their_tokens_and_their_audit_log(fleet, cluster):
+    def guarded_hub(folder, **admin):
+        hub = GuardedHub(fleet.folder / folder, "--hub", cluster.url, **admin)
+        fleet.callback(hub.stop)
+        return hub
+    site = fleet.site("oslo", "--accept-plans")
+    await_copy(cluster, site)
+    (fleet.folder / "one").mkdir()
+    one = guarded_hub("one")
+    shutil.copytree(one.access, fleet.folder / "other/access")
+    other = guarded_hub("other", admin=one.token)
+
+    engineer = other.holding(one.new("night-shift", "engineer").token)
+    until(lambda: engineer.curl("/metrics")[0] == 200)
+    plan = {"file": {"text": "site: oslo\nstreamed: true\n" + PLAN.split("monitor:")[0]}}
+    assert engineer.call("RunService.CreateRun", plan=plan)["id"] == "oslo:trial"
+    assert site.sql("SELECT caller, role, peer, method FROM v_audit") == [
+        ("night-shift", "engineer", "hub", "RunService.CreateRun")]
+    watch = engineer.call("RunService.WatchRun", name="runs/oslo:trial")
+    next(watch)
+    one.cli("token", "revoke", "night-shift")
+    assert failure(lambda: list(watch))[0] == grpc.StatusCode.UNAUTHENTICATED
+    assert audit(one) == audit(other) == [("admin", "AccessService.CreateToken", "allowed"),
+                                          ("night-shift", "RunService.CreateRun", "allowed"),
+                                          ("admin", "AccessService.RevokeToken", "allowed")]
+    with pytest.raises(AssertionError, match="only ever added to"):
+        cluster.sql("DELETE FROM agelab_access.audit")
+
+    # A lost admin token is replaced, and the directory that still has it does not bring it back.
+    replaced = agelab("access", "reset", one.access).stdout.strip()
+    for hub in (one, other):
+        hub.stop()
+        hub.restart()
+    assert [other.holding(token).curl("/metrics")[0] for token in (one.token, replaced)] == [401, 200]
 
 
 def test_a_site_neither_waits_for_the_fleet_nor_loses_anything_to_its_absence(tmp_path):
