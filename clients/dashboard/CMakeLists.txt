@@ -23,7 +23,7 @@ install(DIRECTORY "${site}" DESTINATION share/agelab)
 
 if(AGELAB_TESTS AND NOT AGELAB_SANITIZE)
   enable_testing()
-  foreach(suite IN ITEMS unit browser)
+  foreach(suite IN ITEMS unit browser streamed access hub)
     add_test(NAME dashboard.${suite} COMMAND "${PROJECT_SOURCE_DIR}/tests/dashboard/run.sh" ${suite})
     set_tests_properties(dashboard.${suite} PROPERTIES
       ENVIRONMENT "AGELAB_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")

@@ -7,7 +7,21 @@ import { createServer, request } from "node:http";
 import { after, before, describe, test } from "node:test";
 import { pathToFileURL } from "node:url";
 
-import { example, Lab, launchBrowser, PATIENCE_MS, until } from "./harness.js";
+import { example, Lab, until } from "./harness.js";
+import {
+  act,
+  closeBrowser,
+  fact,
+  field,
+  lifeText,
+  mishaps,
+  openTab,
+  panel,
+  press,
+  readPlot,
+  sees,
+  step,
+} from "./tab.js";
 
 const RUN = "lot <b>17";
 const RUN_LINK = "#/runs/lot%20%3Cb%3E17";
@@ -30,70 +44,20 @@ const FORM = {
 };
 
 const lab = new Lab();
-/** Errors, breaches of the page's security policy, alerts, and requests that leave the daemon. */
-const mishaps = [];
-let browser, context, page;
+let page;
 
-const panel = (name) => page.getByRole("region", { name, exact: true });
-const field = (label) => page.getByLabel(label, { exact: true });
-const press = (name, within = page) => within.getByRole("button", { name, exact: true }).click();
-const sees = (text, within = page) => within.getByText(text).first().waitFor();
-const fact = (label) => page.locator(`dt:text-matches("^${label}") + dd`).first().innerText();
 const visit = (link) => page.goto(lab.url + link);
 const state = async () => (await lab.json("runs", RUN)).state;
 
-/** Opens a dialog, fills it in, and goes ahead. */
-async function act(opener, verb, fields = {}) {
-  await press(opener);
-  const dialog = page.getByRole("dialog");
-  for (const [label, text] of Object.entries(fields)) await dialog.getByLabel(label).fill(text);
-  await press(verb, dialog);
-  await dialog.waitFor({ state: "detached" });
-}
-
-/** What the keyboard reads off a plot after some keys. */
-async function readPlot(name, ...keys) {
-  const plot = panel(name).getByRole("application");
-  await plot.blur();
-  for (const key of keys) await plot.press(key);
-  return panel(name).locator(".readout").innerText();
-}
-
-/** As the page rounds it. */
-const lifeText = (hours) => `${Number(hours.toPrecision(3)).toLocaleString("en-US")} h`;
-
-let derailed = false;
-
-/** A test that is not tried once an earlier one has failed, since it would only wait in vain. */
-function step(name, body) {
-  test(name, async (t) => {
-    if (derailed) return t.skip("an earlier step failed");
-    derailed = true;
-    await body(t);
-    derailed = false;
-  });
-}
-
 describe("the dashboard", () => {
   before(async () => {
-    [browser] = await Promise.all([
-      launchBrowser(),
+    [page] = await Promise.all([
+      openTab(),
       lab.simulate("ired", "--pause-at", "330").then(() => lab.start()),
     ]);
-    context = await browser.newContext({ viewport: { width: 1280, height: 900 } });
-    context.setDefaultTimeout(PATIENCE_MS);
-    page = await context.newPage();
-    page.on("pageerror", (error) => mishaps.push(error.stack));
-    page.on("dialog", (dialog) => (mishaps.push(dialog.message()), dialog.dismiss()));
-    page.on("console", (line) => /Security Policy/.test(line.text()) && mishaps.push(line.text()));
-    page.on(
-      "request",
-      (call) =>
-        /^(http:\/\/127\.0\.0\.1:|file:|data:)/.test(call.url()) || mishaps.push(call.url()),
-    );
   });
 
-  after(() => Promise.all([browser?.close(), lab.close()]));
+  after(() => Promise.all([closeBrowser(), lab.close()]));
 
   step("an empty lab and a wrong link say what to do", async () => {
     await visit("#/runs/nothing");
@@ -171,6 +135,22 @@ describe("the dashboard", () => {
     await sees(`${RUN} / 125C-100mA`, panel("Queue"));
   });
 
+  step("the queue's dates stay within it at any width, and whole", async () => {
+    for (const width of [600, 820, 1010, 1280]) {
+      await page.setViewportSize({ width, height: 900 });
+      const overruns = await page.locator(".ruler").evaluate((ruler) => {
+        const { right, bottom } = ruler.getBoundingClientRect();
+        const boxes = [...ruler.children].map((tick) => {
+          const text = new Range();
+          text.selectNodeContents(tick);
+          return text.getBoundingClientRect();
+        });
+        return boxes.filter(({ top }) => top < bottom).map((box) => box.right > right);
+      });
+      assert(overruns.length >= 2 && !overruns.includes(true), `${width} px: ${overruns}`);
+    }
+  });
+
   step("the emergency stop gets through while other tabs hold every connection", async (t) => {
     // Stands between browser and daemon, and never answers a request for a lifetime.
     let held = 0;
@@ -190,7 +170,7 @@ describe("the dashboard", () => {
     const tabs = [];
     t.after(() => Promise.all([...tabs.map((tab) => tab.close()), proxy.close()]));
     for (const count of [1, 2, 3, 4, 5, 6]) {
-      tabs.push(await context.newPage());
+      tabs.push(await page.context().newPage());
       await tabs.at(-1).goto(`http://127.0.0.1:${proxy.address().port}/${RUN_LINK}/lifetime`);
       await until(() => held >= count, "a held call");
     }
@@ -237,7 +217,7 @@ describe("the dashboard", () => {
     await hide(true);
     await lab.cli("note", RUN, "while nobody looked");
     // A visible tab marks the time: once it has asked again, so would this one have.
-    const witness = await context.newPage();
+    const witness = await page.context().newPage();
     await witness.goto(lab.url + RUN_LINK);
     await sees("while nobody looked", witness);
     await witness.waitForResponse(/ListEvents/);

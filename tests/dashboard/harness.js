@@ -15,16 +15,17 @@ import { chromium } from "playwright-core";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const BIN = process.env.AGELAB_BIN ?? join(ROOT, "build/bin");
+const PYTHON = "/usr/bin/python3";
 export const PATIENCE_MS = 1000 * Number(process.env.AGELAB_PATIENCE_S ?? 120);
 
 export const example = (study, file) => join(ROOT, "deploy/examples", study, file);
 
-export function launchBrowser() {
+export function launchBrowser(...options) {
   const executablePath = process.env.PATH.split(delimiter)
     .map((folder) => join(folder, "chromium"))
     .find(existsSync);
   assert(executablePath, "there is no chromium on PATH: run deploy/install-deps.sh test");
-  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic", ...options] });
 }
 
 /** Polls until `condition` gives something true, and returns that. */
@@ -60,10 +61,35 @@ class Program {
   }
 }
 
+/** The database of a fleet. */
+export class Postgres {
+  async start() {
+    const env = { ...process.env, PYTHONPATH: join(ROOT, "tests/system") };
+    const script = join(ROOT, "tests/dashboard/postgres.py");
+    this.process = spawn(PYTHON, ["-B", script], { env, stdio: ["pipe", "pipe", "inherit"] });
+    this.exit = once(this.process, "close");
+    const ready = once(createInterface(this.process.stdout), "line");
+    [this.url] = await Promise.race([ready, this.exit]);
+    assert(typeof this.url === "string", "PostgreSQL did not start");
+  }
+
+  /** Does not wait for it. */
+  run(sql) {
+    this.process.stdin.write(`${sql}\n`);
+  }
+
+  close() {
+    this.process?.stdin.end();
+    return this.exit;
+  }
+}
+
 /** A daemon with its own data, and maybe a simulated rack. */
 export class Lab {
   folder = mkdtempSync(join(tmpdir(), "agelab-dashboard-"));
-  #rack = [];
+  #options = [];
+  /** For the command line and Python. */
+  #variables = {};
   #http = "127.0.0.1:0";
 
   /** To be called before `start`, with the name of an example. */
@@ -76,16 +102,38 @@ export class Lab {
       example(study, "physics.yaml"),
     ];
     this.simulator = await Program.start("agelab-sim", ...files, "--twin", twin, ...options);
-    this.#rack = ["--rack", twin];
+    this.#options.push("--rack", twin);
+  }
+
+  /** To be called before `start`. Returns the first admin's token. */
+  async secure() {
+    const folder = join(this.folder, "access");
+    const token = (await this.cli("access", "init", folder)).trim();
+    this.#options.push("--access", folder);
+    this.#variables = { AGELAB_TOKEN: token, AGELAB_CA: join(folder, "ca.crt") };
+    return token;
   }
 
   /** A daemon that is started again has the same HTTP address. */
-  async start(data = join(this.folder, "data")) {
+  start(data = join(this.folder, "data")) {
+    return this.#launch("--data", data);
+  }
+
+  startSite(database, name, ...options) {
+    this.#options.push("--mirror", database, "--site", name, ...options);
+    return this.start();
+  }
+
+  startHub(database) {
+    return this.#launch("--hub", database);
+  }
+
+  async #launch(...kind) {
     const addresses = ["--listen", "127.0.0.1:0", "--http", this.#http];
-    this.daemon = await Program.start("agelabd", "--data", data, ...addresses, ...this.#rack);
-    const announced = () => /HTTP on (?:http:\/\/)?([\d.]+:\d+)/.exec(this.daemon.log);
+    this.daemon = await Program.start("agelabd", ...kind, ...addresses, ...this.#options);
+    const announced = () => /HTTP on (?:https?:\/\/)?([\d.]+:\d+)/.exec(this.daemon.log);
     this.#http = (await until(announced, "the HTTP address"))[1];
-    this.url = `http://${this.#http}/`;
+    this.url = `${this.#variables.AGELAB_CA ? "https" : "http"}://${this.#http}/`;
   }
 
   async close() {
@@ -99,10 +147,21 @@ export class Lab {
     return path;
   }
 
-  async cli(...args) {
-    const env = { ...process.env, AGELAB_SERVER: this.daemon?.address ?? "127.0.0.1:1" };
+  async #run(program, args, variables = {}) {
+    const AGELAB_SERVER = this.daemon?.address ?? "127.0.0.1:1";
+    const env = { ...process.env, AGELAB_SERVER, ...this.#variables, ...variables };
     const options = { env, maxBuffer: 1 << 28, timeout: 5 * PATIENCE_MS };
-    return (await promisify(execFile)(join(BIN, "agelab"), args, options)).stdout;
+    return (await promisify(execFile)(program, args, options)).stdout;
+  }
+
+  cli(...args) {
+    return this.#run(join(BIN, "agelab"), args);
+  }
+
+  /** Runs a script that imports the Python client. */
+  python(...args) {
+    const variables = { PYTHONPATH: join(ROOT, "clients/python"), XDG_STATE_HOME: this.folder };
+    return this.#run(PYTHON, ["-B", ...args], variables);
   }
 
   async json(...args) {

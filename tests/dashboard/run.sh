@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Tests the dashboard as it was last built. Usage: tests/dashboard/run.sh unit|browser|bench [PATTERN]
+# Tests the dashboard as it was last built. Usage: tests/dashboard/run.sh SUITE [PATTERN]
+# The suites are unit; browser, streamed, access and hub, which drive Chromium; and bench.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")"
 client=../../clients/dashboard
@@ -13,16 +14,16 @@ case ${1:-} in
         --tsconfig="$client/tsconfig.json" --sourcemap=inline --log-level=warning |
       TZ=Europe/Berlin node --enable-source-maps "${options[@]}" -
     ;;
-  browser)
+  browser | streamed | access | hub)
     "$client/install-packages.sh" .
-    node "${options[@]}" browser.test.js
+    node "${options[@]}" "$1.test.js"
     ;;
   bench)
     "$client/install-packages.sh" .
     node ../bench/dashboard.mjs "${2:-}"
     ;;
   *)
-    echo "usage: $0 unit|browser|bench [PATTERN]" >&2
+    echo "usage: $0 unit|browser|streamed|access|hub|bench [PATTERN]" >&2
     exit 2
     ;;
 esac

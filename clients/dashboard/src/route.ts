@@ -1,7 +1,8 @@
 // What a link says. The hash holds the page and all of its view state, so any view can be shared.
 
 export type Page =
-  | { kind: "lab" | "new" | "unknown" }
+  | { kind: "lab" | "new" | "audit" | "unknown" }
+  | { kind: "site"; site: string }
   | { kind: "run" | "lifetime"; run: string }
   | { kind: "device"; run: string; device: string };
 
@@ -17,10 +18,12 @@ function parsePage(path: string): Page {
   } catch {
     return { kind: "unknown" };
   }
-  const [first, run, third, device, ...rest] = parts;
+  const [first, name, third, device, ...rest] = parts;
   if (first === undefined) return { kind: "lab" };
-  if (first === "new" && !run) return { kind: "new" };
-  if (first === "runs" && run) {
+  if ((first === "new" || first === "audit") && !name) return { kind: first };
+  if (first === "sites" && name && !third) return { kind: "site", site: name };
+  if (first === "runs" && name) {
+    const run = name;
     if (!third) return { kind: "run", run };
     if (third === "lifetime" && !device) return { kind: "lifetime", run };
     if (third === "devices" && device && rest.length === 0) return { kind: "device", run, device };
@@ -52,6 +55,8 @@ export function withParams(hash: string, changes: Record<string, string>): strin
 export const links = {
   lab: "#/",
   newMatrix: "#/new",
+  audit: "#/audit",
+  site: (site: string) => `#/sites/${encodeURIComponent(site)}`,
   run: (run: string) => `#/runs/${encodeURIComponent(run)}`,
   lifetime: (run: string) => `${links.run(run)}/lifetime`,
   device: (run: string, serial: string) =>

@@ -10,10 +10,18 @@ export function recall(kind: Kind, key: string): string {
   }
 }
 
-export function remember(kind: Kind, key: string, text: string): void {
+export function forget(kind: Kind, key: string): void {
   try {
-    // First, so that a text that does not fit leaves no older one to be taken for it.
     window[kind].removeItem(`agelab.${key}`);
+  } catch {
+    return;
+  }
+}
+
+export function remember(kind: Kind, key: string, text: string): void {
+  // First, so that a text that does not fit leaves no older one to be taken for it.
+  forget(kind, key);
+  try {
     window[kind].setItem(`agelab.${key}`, text);
   } catch {
     return;

@@ -47,9 +47,9 @@ def _show(spool: Spool, options: argparse.Namespace) -> bool:
 
 
 def _drain(spool: Spool, options: argparse.Namespace) -> bool:
-    sender = Sender(spool, connection_to(options.server), linger_s=math.inf)
+    sender = Sender(spool, connection_to(options.server, options.token, options.ca), linger_s=math.inf)
     try:
-        done = sender.flush(options.timeout)
+        done = sender.flush(options.timeout, until_refused=True)
     finally:
         sender.stop()
     return _status(spool, options) and done
@@ -81,6 +81,8 @@ def main() -> int:
             command.add_argument("--refused", action="store_true", help="only those that are set aside")
         if act in (_drain, _retry):
             command.add_argument("--server", metavar="HOST:PORT", help="by default AGELAB_SERVER, or 127.0.0.1:7450")
+            command.add_argument("--token", metavar="FILE", help="its file, or the token; by default AGELAB_TOKEN")
+            command.add_argument("--ca", metavar="FILE", help="the lab's ca.crt; by default AGELAB_CA")
             command.add_argument("--timeout", type=float, metavar="SECONDS", help="by default it waits for the daemon")
         if act is _retry:
             command.add_argument("--run", help="store what is set aside in this run instead")

@@ -7,6 +7,8 @@ from datetime import datetime, timedelta, timezone
 from typing import Any
 
 LONGEST_NAME = 128
+# A hub puts the site and ":" in front.
+LONGEST_ID_AT_A_HUB = 192
 MOST_HOURS = 1e12
 MOST_ATTRIBUTES = 32
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
@@ -14,22 +16,22 @@ _YEAR_2200_S = 7_258_118_400
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
-def name(text: object, what: str) -> str:
+def name(text: object, what: str, longest: int = LONGEST_NAME) -> str:
     if not isinstance(text, str):
         raise TypeError(f"{what} must be text, not {text!r}")
     if not text:
         raise ValueError(f"{what} is empty")
     if _NOT_TEXT.search(text):
         raise ValueError(f"{what} {text[:LONGEST_NAME]!r} has a control character")
-    if len(text.encode()) > LONGEST_NAME:
-        raise ValueError(f"{what} {text[:40]!r}... is over the limit of {LONGEST_NAME} bytes")
+    if len(text.encode()) > longest:
+        raise ValueError(f"{what} {text[:40]!r}... is over the limit of {longest} bytes")
     if text != text.strip():
         raise ValueError(f"{what} {text!r} starts or ends with a blank")
     return text
 
 
-def run_id(text: object) -> str:
-    checked = name(text, "run")
+def run_id(text: object, longest: int = LONGEST_NAME) -> str:
+    checked = name(text, "run", longest)
     if checked.startswith("-") or "/" in checked:
         raise ValueError(f'run {checked!r} cannot start with "-" or contain "/"')
     return checked

@@ -16,7 +16,7 @@ import grpc
 
 from . import _api, _checks, _frames
 from ._api import Message
-from ._connection import Connection, back_off, connection_to, daemon_error, open_channel
+from ._connection import Connection, FilePath, back_off, connection_to, daemon_error, open_channel
 from ._errors import DaemonError
 from ._frames import Frame
 
@@ -34,7 +34,7 @@ def _close_all() -> None:
 
 
 def _resource(run: str) -> str:
-    return f"runs/{_checks.run_id(run)}"
+    return f"runs/{_checks.run_id(run, _checks.LONGEST_ID_AT_A_HUB)}"
 
 
 def _read_text(path: Path) -> str:
@@ -61,10 +61,12 @@ class Client:
     Answers are the API's messages as dicts: enums are lower-case words, times are datetimes in UTC, and what
     is unset is None. `where` takes the fields of its Filter: the lists `cells`, `devices` and `quantities`;
     `start_time` and `end_time`; `min_hours` and `max_hours`. `timeout` is in seconds, for each request.
+    `server`, `token` and `ca` are as for a Connection.
     """
 
-    def __init__(self, server: str | Connection | None = None, *, timeout: float | None = 600.0) -> None:
-        self._connection = connection_to(server)
+    def __init__(self, server: str | Connection | None = None, *, token: FilePath | None = None,
+                 ca: FilePath | None = None, timeout: float | None = 600.0) -> None:
+        self._connection = connection_to(server, token, ca)
         self._timeout = timeout
         self._closed = threading.Event()
         self._channels: set[Any] = set()  # Those in use.
@@ -100,7 +102,13 @@ class Client:
     def run(self, run: str) -> Plain:
         return self.call("RunService.GetRun", name=_resource(run))
 
+    def sites(self) -> list[Plain]:
+        """Of a hub: every site, and whether its copy is `current`. Of another daemon: itself, if it mirrors."""
+        sites: list[Plain] = self.call("FleetService.ListSites")["sites"]
+        return sites
+
     def runs(self) -> list[Plain]:
+        """From a hub, each has its `site`, and its id is "site:run"."""
         return [_api.plain(run) for run in self._list("RunService.ListRuns", "runs")]
 
     def complete(self, run: str) -> Plain:

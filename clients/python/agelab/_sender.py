@@ -20,8 +20,16 @@ WINDOW = 8
 # How often to look for what another process has put in the spool, or taken out.
 _POLL_S = 1.0
 _FOR_GOOD = ("INVALID_ARGUMENT", "ALREADY_EXISTS")
+# The records are sound, and wait for another token.
+_FOR_THIS_TOKEN = ("UNAUTHENTICATED", "PERMISSION_DENIED")
+# The daemon logs such refusals, so it is asked this much less often.
+_REFUSED_SLOWDOWN = 6
 
 log = logging.getLogger("agelab")
+
+
+def _needs_another_token(error: Exception | None) -> bool:
+    return isinstance(error, DaemonError) and error.code in _FOR_THIS_TOKEN
 
 
 class Sender:
@@ -29,7 +37,8 @@ class Sender:
 
     def __init__(self, spool: Spool, connection: Connection, linger_s: float) -> None:
         self._spool = spool
-        self._connection = connection
+        self.connection = connection  # Each try takes it anew.
+        self.problem: Exception | None = None  # Why the last try failed.
         self._linger_s = linger_s
         self._wake = threading.Event()
         self._stopping = threading.Event()
@@ -37,20 +46,26 @@ class Sender:
         self._call: Any = None  # For `stop` to cancel.
         # Only on the thread.
         self._delays = back_off()
-        self._in_trouble = False
+        self._logged: set[str] = set()
         self._spool.close_batches()  # What earlier scripts have left.
         self._thread = threading.Thread(target=self._run, name="agelab sender", daemon=True)
         self._thread.start()
 
-    def flush(self, timeout_s: float | None) -> bool:
+    def flush(self, timeout_s: float | None, until_refused: bool = False) -> bool:
         """Waits until what is in the spool now has been acknowledged or set aside. True if all was acknowledged."""
         deadline = time.monotonic() + (float("inf") if timeout_s is None else timeout_s)
         mark = self._spool.close_batches()
         self._wake.set()
         with self._progress:
             while self._spool.holds(mark, set_aside=False) and (left := deadline - time.monotonic()) > 0:
+                if until_refused and _needs_another_token(self.problem):
+                    break
                 self._progress.wait(min(left, _POLL_S))
         return not self._spool.holds(mark, set_aside=True)
+
+    def reconnect(self, connection: Connection) -> None:
+        self.connection = connection
+        self._wake.set()
 
     def stop(self) -> None:
         self._stopping.set()
@@ -71,18 +86,16 @@ class Sender:
                     self._spool.close_batches()
                     due = time.monotonic() + self._linger_s
             except Exception as error:  # Whatever it is, the records are safe and it may pass.
-                if not self._in_trouble and not self._stopping.is_set():
-                    log.warning("agelab: readings wait in %s: %s", self._spool.path, error,
-                                exc_info=not isinstance(error, Error))
-                self._in_trouble = True
-                pause = next(self._delays)
+                self._note_problem(error)
+                pause = next(self._delays) * (_REFUSED_SLOWDOWN if _needs_another_token(error) else 1)
             if self._wake.wait(pause):
                 self._wake.clear()
 
     def _deliver(self) -> None:
         """Sends until nothing is ready."""
-        with closing(open_channel(self._connection)) as channel:
+        with closing(open_channel(self.connection)) as channel:
             while refused := self._send_ahead(channel):
+                self._note_recovery()
                 self._rescue(channel, *refused)
                 self._note_progress()
 
@@ -95,7 +108,7 @@ class Sender:
             for _ in call:
                 yield
         except grpc.RpcError as error:
-            raise daemon_error(error, self._connection) from None
+            raise daemon_error(error, self.connection) from None
         finally:
             call.cancel()
         raise DaemonError("UNKNOWN", "the daemon ended the stream without an acknowledgement")
@@ -115,6 +128,7 @@ class Sender:
                 if not sent:
                     return None
                 next(acknowledgements)
+                self._note_recovery()
                 self._spool.acknowledge(sent.popleft())
                 self._note_progress()
                 window = WINDOW
@@ -153,9 +167,26 @@ class Sender:
         log.error("agelab: the daemon refused %d record(s) for the run %s: %s. They are set aside in %s; see "
                   "`python -m agelab --help`", len(records), batch.run, reason, self._spool.path)
 
+    def _note_problem(self, error: Exception) -> None:
+        """Each kind is logged once until readings are taken again."""
+        if self._stopping.is_set():
+            return
+        kind = error.code if isinstance(error, DaemonError) else type(error).__name__
+        if kind not in self._logged:
+            self._logged.add(kind)
+            refused = _needs_another_token(error)
+            log.log(logging.ERROR if refused else logging.WARNING, "agelab: readings wait in %s%s: %s",
+                    self._spool.path, " for a token that the daemon takes" if refused else "", error,
+                    exc_info=not isinstance(error, Error))
+        with self._progress:
+            self.problem = error
+            self._progress.notify_all()
+
+    def _note_recovery(self) -> None:
+        if self.problem:
+            log.warning("agelab: %s is taking readings again", self.connection.server)
+            self.problem, self._delays, self._logged = None, back_off(), set()
+
     def _note_progress(self) -> None:
-        if self._in_trouble:
-            log.warning("agelab: %s is taking readings again", self._connection.server)
-            self._in_trouble, self._delays = False, back_off()
         with self._progress:
             self._progress.notify_all()

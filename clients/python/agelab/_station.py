@@ -2,7 +2,6 @@
 
 import atexit
 import math
-import os
 import time as clock
 from collections.abc import Iterable, Mapping
 from datetime import datetime
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from . import _api, _checks, _records
-from ._connection import Connection, connection_to
+from ._connection import Connection, FilePath, connection_to
 from ._sender import Sender, log
 from ._spool import Spool, default_path
 
@@ -35,13 +34,14 @@ class Station:
     run      made if it does not exist
     units    of each quantity, such as {"power": "W"}; "" for a pure number
     driven   the daemon drives the run, and knows its stress hours: give none
+    server   HOST:PORT; `token` and `ca` are for a daemon with access control. See Connection
     spool    the folder for what has not been acknowledged; by default the user's own for this name
     linger   for how many seconds records may gather before they are sent
     """
 
     def __init__(self, name: str, run: str, *, units: Mapping[str, str] | None = None, driven: bool = False,
-                 server: str | Connection | None = None, spool: str | os.PathLike[str] | None = None,
-                 linger: float = 5.0) -> None:
+                 server: str | Connection | None = None, token: FilePath | None = None, ca: FilePath | None = None,
+                 spool: FilePath | None = None, linger: float = 5.0) -> None:
         self._name = _checks.name(name, "station")
         self._run = _checks.run_id(run)
         self._driven = driven
@@ -50,7 +50,7 @@ class Station:
             self.declare_quantity(quantity, unit)
         if not _checks.number(linger, "linger") >= 0.01:
             raise ValueError(f"linger must be at least 0.01 s, not {linger}")
-        connection = connection_to(server)
+        connection = connection_to(server, token, ca)
         self._spool = Spool(default_path(name) if spool is None else Path(spool))
         self._sender = Sender(self._spool, connection, linger)
         self._closed = False
@@ -66,6 +66,16 @@ class Station:
     @property
     def spool(self) -> Path:
         return self._spool.path
+
+    @property
+    def problem(self) -> Exception | None:
+        """Why records are waiting, if the last try at sending failed. A DaemonError's `code` tells the kind."""
+        return self._sender.problem
+
+    def use_token(self, token: FilePath) -> None:
+        """Goes on with another token, or its file. A file that is already in use only needs to be rewritten."""
+        self._require_open()
+        self._sender.reconnect(connection_to(self._sender.connection, token, None))
 
     def declare_quantity(self, name: str, unit: str) -> None:
         """Adds to `units`."""

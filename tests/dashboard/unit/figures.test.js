@@ -80,6 +80,7 @@ test("a chamber's incidents are its own, and last until they were over", () => {
   const alarms = [
     { kind: "ALARM_KIND_EXCURSION", chamber: "oven-1", raiseTime: at(12), clearTime: at(18) },
     { kind: "ALARM_KIND_EXCURSION", chamber: "oven-2", raiseTime: at(12) },
+    { kind: "ALARM_KIND_EXCURSION", chamber: "oven-1", site: "south", raiseTime: at(12) },
     { kind: "ALARM_KIND_INSTRUMENT", run: "other", cell: "hot", raiseTime: at(12) },
     { kind: "ALARM_KIND_EXCURSION", chamber: "oven-1", raiseTime: at(1), clearTime: at(2) },
     { kind: "ALARM_KIND_EMERGENCY_STOP", interlock: true, raiseTime: at(65) },

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { DATE_AXIS, rulerOf } from "../../../clients/dashboard/src/plot/axis";
+import { DATE_AXIS, rangeOf, rulerOf } from "../../../clients/dashboard/src/plot/axis";
 import { nearest, stepped } from "../../../clients/dashboard/src/plot/cursor";
 import { readView, wholeView, writeView } from "../../../clients/dashboard/src/plot/figure";
 import {
@@ -55,6 +55,35 @@ test("dates fall on local midnights, across a change of the clocks, and on month
   assert(days.positions.every((ms) => new Date(ms).getHours() === 0));
   const year = rulerOf(DATE_AXIS, range("2026-11-20", "2027-11-01"), 4);
   assert.deepEqual(year.labels, ["2027-01", "2027-04", "2027-07", "2027-10"]);
+});
+
+test("readings seconds apart, or a single one, get a date axis in seconds", () => {
+  const noon = new Date("2027-03-26T12:00:00").getTime();
+  const labels = (...times) => rulerOf(DATE_AXIS, rangeOf(DATE_AXIS, [times]), 2).labels;
+  assert.deepEqual(labels(noon, noon + 20_000), ["03-26 12:00:00", "03-26 12:00:15"]);
+  assert.deepEqual(labels(noon), ["03-26 11:59:58", "03-26 12:00:00", "03-26 12:00:02"]);
+});
+
+test("however short an axis and whatever its range, it has two ticks, and all differ", () => {
+  const starts = [
+    [axis(LINEAR), 0.3],
+    [axis(LOG), 0.3],
+    [axis(SQUARE_ROOT), 0.3],
+    [axis(RECIPROCAL_KELVIN, "°C"), 26],
+    [DATE_AXIS, Date.UTC(2027, 2, 26, 7, 7, 7)],
+  ];
+  for (const [one, start] of starts) {
+    const unit = one === DATE_AXIS ? 1e6 : 1;
+    for (let width = 1e-3; width < 1e5; width *= 1.3) {
+      for (const wanted of [0, 2, 3, 8, Infinity]) {
+        const range = rangeOf(one, [[start, start + unit * width]]);
+        const { labels } = rulerOf(one, range, wanted);
+        const sound = labels.length >= 2 && new Set(labels).size === labels.length;
+        assert(sound, `${one.unit} from ${start} for ${width}, ${wanted} wanted: ${labels}`);
+      }
+    }
+  }
+  for (const [one] of starts) assert.deepEqual(rulerOf(one, [NaN, Infinity], 5).labels, []);
 });
 
 test("the view takes in thresholds, and leaves out points that have no place", () => {

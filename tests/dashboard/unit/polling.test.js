@@ -4,9 +4,9 @@ import { test } from "node:test";
 import { Code, ConnectError } from "@connectrpc/connect";
 import { EventKind } from "agelab/v1/run_pb";
 
-import { EventTail } from "../../../clients/dashboard/src/api/event_tail";
 import { Poller } from "../../../clients/dashboard/src/api/poller";
 import { same } from "../../../clients/dashboard/src/api/same";
+import { eventTail } from "../../../clients/dashboard/src/model/events";
 
 /** A poller whose calls are answered by hand, and whose timer goes off by hand. */
 function rig(t, version) {
@@ -68,11 +68,11 @@ test("the event tail reads on from its last page, and lets old readouts go", asy
     asked.push(token);
     const end = Number(token) + 2;
     return {
-      events: log.slice(Number(token), end),
+      items: log.slice(Number(token), end),
       nextPageToken: end < log.length ? String(end) : "",
     };
   };
-  const tail = new EventTail({ routine: 2, notable: 9 });
+  const tail = eventTail({ routine: 2, notable: 9 });
   const first = await tail.update(source);
   assert.equal(await tail.update(source), first);
   log.push(readout(4n), readout(5n));

@@ -17,6 +17,8 @@ test("links that were shared keep their meaning", () => {
   assert.deepEqual(parseRoute("#/new?as=yaml").page, { kind: "new" });
   assert.deepEqual(parseRoute("#/runs/ired").page, { kind: "run", run: "ired" });
   assert.deepEqual(parseRoute("#/runs/ired/lifetime").page, { kind: "lifetime", run: "ired" });
+  assert.deepEqual(parseRoute("#/sites/north").page, { kind: "site", site: "north" });
+  assert.deepEqual(parseRoute("#/audit").page, { kind: "audit" });
   for (const broken of ["#/runs", "#/runs/%", "#/runs/a/devices", "#/runs/a/devices/b/c", "#/x"]) {
     assert.equal(parseRoute(broken).page.kind, "unknown");
   }

@@ -9,6 +9,7 @@ export function isRefusal(error: ConnectError): boolean {
     Code.NotFound,
     Code.FailedPrecondition,
     Code.AlreadyExists,
+    Code.PermissionDenied,
   ].includes(error.code);
 }
 

@@ -7,17 +7,19 @@ import { capitalised, engineering, hours, joined, plain, word } from "../format"
 import { judgedQuantity } from "../lifetime/question";
 import { useLifetime } from "../lifetime/use_lifetime";
 import { useRoute } from "../location";
-import { failureText, stateOf, STATES } from "../model/devices";
-import { limitText, plottedQuantities } from "../model/quantities";
+import { failureText, stateOf, STATES, type Verdicts, verdictsOf } from "../model/devices";
+import { criterionText } from "../model/quantities";
 import { cellPen, conditionText } from "../model/runs";
 import type { Figure } from "../plot/figure";
 import { Legend } from "../plot/legend";
 import { links, withParams } from "../route";
 import { EventTable, useEvents } from "../run/event_log";
+import { type ReadingView, useReadingView } from "../run/reading_view";
 import { AddNote, Annotate } from "../run/run_actions";
-import { SeriesPanel, TimeSwitch } from "../run/series_panel";
+import { SeriesPanel } from "../run/series_panel";
+import { useVerdicts } from "../run/verdicts";
 import { NotFound } from "../ui/navigation";
-import { type Fact, Facts, Loaded, Notice, Panel } from "../ui/panel";
+import { Empty, type Fact, Facts, Loaded, Notice, Panel } from "../ui/panel";
 import { PATH_PENS, withPath } from "./path_overlay";
 import { Sweeps } from "./sweeps";
 
@@ -28,17 +30,19 @@ interface Props {
 }
 
 export function DevicePage({ run, serial }: { run: Run; serial: string }) {
-  const view = Object.fromEntries(
+  const kept = Object.fromEntries(
     [...useRoute().params].filter(([name]) => !name.startsWith("zoom.")),
   );
   const all = run.cells.flatMap((cell) => cell.devices.map((device) => ({ run, cell, device })));
   const index = all.findIndex(({ device }) => device.serial === serial);
   const found = all[index];
+  const { view, controls } = useReadingView(run, { device: true, unstressed: found?.cell.control });
+  const verdicts = useVerdicts(run);
   if (!found) return <NotFound>This run has no device “{serial}”.</NotFound>;
 
   const neighbour = (step: number, text: string) => {
     const other = all[index + step]?.device.serial;
-    return other && <a href={withParams(links.device(run.id, other), view)}>{text}</a>;
+    return other && <a href={withParams(links.device(run.id, other), kept)}>{text}</a>;
   };
   return (
     <>
@@ -46,19 +50,25 @@ export function DevicePage({ run, serial }: { run: Run; serial: string }) {
         <h2 class="serial">{serial}</h2>
         {neighbour(-1, "‹ Previous")}
         {neighbour(1, "Next ›")}
-        <div class="tools">
-          <TimeSwitch />
-        </div>
+        {controls}
       </div>
-      <Findings key={serial} {...found} />
+      <Findings key={serial} {...found} {...{ view, verdicts }} />
       <Sweeps key={`sweeps of ${serial}`} {...found} cell={found.cell.name} />
       <Record {...found} />
     </>
   );
 }
 
-function factsOf({ cell, device }: Props, life?: DeviceLife): (Fact | false | undefined)[] {
-  const { sign, text } = STATES[stateOf(device, cell)];
+interface FindingsProps extends Props {
+  view: ReadingView;
+  verdicts: Verdicts;
+}
+
+function factsOf(props: FindingsProps, life?: DeviceLife): (Fact | false | undefined)[] {
+  const { run, cell, device } = props;
+  // The state goes by the path that is drawn, whose threshold the link may have changed.
+  const verdicts = life?.curve ? verdictsOf(run, [life]) : props.verdicts;
+  const { sign, text } = STATES[stateOf(device, cell, verdicts)];
   const parameters = Object.entries(life?.params ?? {})
     .sort()
     .map(([name, value]) =>
@@ -93,13 +103,12 @@ function factsOf({ cell, device }: Props, life?: DeviceLife): (Fact | false | un
 }
 
 /** What the device's readings say. */
-function Findings(props: Props) {
-  const { run, cell, device } = props;
-  const { data: lifetime, error } = useLifetime(run, device.serial);
+function Findings(props: FindingsProps) {
+  const { run, cell, device, view } = props;
+  const { data: lifetime, error } = useLifetime(run, { device: device.serial });
   const life = lifetime?.devices.find((one) => one.device === device.serial);
-  const judged = judgedQuantity(run);
-  const unit = run.quantities.find(({ name }) => name === judged)?.unit ?? "";
-  const limit = lifetime?.criterion ? limitText(lifetime.criterion, unit) : "";
+  const judged = view.monitors ? undefined : judgedQuantity(run);
+  const limit = lifetime?.criterion ? criterionText(run, lifetime.criterion) : "";
   const overlay = useCallback(
     (figure: Figure, factor: number) => (life ? withPath(figure, factor, life, limit) : figure),
     [life, limit],
@@ -120,10 +129,10 @@ function Findings(props: Props) {
       )}
       <Facts facts={factsOf(props, life)} />
       <div class="grid">
-        {plottedQuantities(run).map((quantity) => (
+        {view.quantities.map((quantity) => (
           <SeriesPanel
-            key={quantity.name}
-            {...{ run, quantity }}
+            key={`${String(view.monitors)} ${quantity.name}`}
+            {...{ run, view, quantity }}
             device={device.serial}
             overlay={quantity.name === judged ? overlay : undefined}
           >
@@ -141,6 +150,7 @@ function Findings(props: Props) {
             )}
           </SeriesPanel>
         ))}
+        {view.quantities.length === 0 && <Empty>This run has no such readings yet.</Empty>}
       </div>
     </>
   );

@@ -1,6 +1,6 @@
 import type { SweepFigures } from "agelab/v1/device_analysis_pb";
 import type { Sweep } from "agelab/v1/reading_pb";
-import type { Device, Run } from "agelab/v1/run_pb";
+import { type Device, type Run, RunOrigin } from "agelab/v1/run_pb";
 import { useMemo } from "preact/hooks";
 
 import { api } from "../api/clients";
@@ -59,8 +59,13 @@ export function Sweeps(props: Props) {
         ) : (
           <Panel title="I-V curves">
             <Empty>
-              This device has not been swept. A plan asks for that with <code>forward_sweep</code>{" "}
-              or <code>reverse_sweep</code> in its readout.
+              This device has no sweep of current and voltage.{" "}
+              {run.origin === RunOrigin.DRIVEN && (
+                <>
+                  A plan asks for one with <code>forward_sweep</code> or <code>reverse_sweep</code>{" "}
+                  in its readout.
+                </>
+              )}
             </Empty>
           </Panel>
         )

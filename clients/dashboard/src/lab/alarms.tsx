@@ -1,7 +1,10 @@
 import { type Alarm, AlarmKind } from "agelab/v1/alarm_pb";
 
 import { api } from "../api/clients";
-import { capitalised, joined, when, word } from "../format";
+import { useStanding } from "../api/standing";
+import { SiteLink } from "../fleet/sites";
+import { capitalised, joined, millis, when, word } from "../format";
+import { localId } from "../model/runs";
 import { links } from "../route";
 import { Field, textOf } from "../ui/controls";
 import { Action } from "../ui/dialog";
@@ -27,7 +30,11 @@ function Acknowledge({ alarm: { id, interlock, message } }: { alarm: Alarm }) {
 
 /** The open alarms: interlocks first, and then the newest. */
 export function Alarms({ alarms }: { alarms: Alarm[] }) {
-  const rows = [...alarms].reverse().sort((a, b) => Number(b.interlock) - Number(a.interlock));
+  const { hub, may } = useStanding();
+  const raised = (alarm: Alarm) => millis(alarm.raiseTime) ?? 0;
+  const rows = [...alarms]
+    .reverse()
+    .sort((a, b) => Number(b.interlock) - Number(a.interlock) || raised(b) - raised(a));
   return (
     <Panel title="Alarms" tools={<Simulated when={alarms.some((alarm) => alarm.simulated)} />}>
       <Table
@@ -44,19 +51,26 @@ export function Alarms({ alarms }: { alarms: Alarm[] }) {
               </Badge>
             ),
           },
+          { title: "Site", optional: true, cell: ({ site }) => site && <SiteLink name={site} /> },
           {
             title: "Where",
-            cell: ({ run, cell, chamber, instrument }) =>
+            cell: ({ site, run, cell, chamber, instrument }) =>
               run ? (
-                <a href={links.run(run)}>{joined([run, cell], " / ")}</a>
+                <a href={links.run(run)}>{joined([localId(run, site), cell], " / ")}</a>
               ) : (
                 chamber || instrument || "the lab"
               ),
           },
           { title: "Message", kind: "prose", cell: (alarm) => alarm.message },
-          { title: "Action", kind: "number", cell: (alarm) => <Acknowledge alarm={alarm} /> },
+          {
+            title: "Action",
+            kind: "number",
+            optional: true,
+            cell: (alarm) => may("AcknowledgeAlarm") && <Acknowledge alarm={alarm} />,
+          },
         ]}
       />
+      {hub && <p class="aside">An alarm is acknowledged at its site.</p>}
     </Panel>
   );
 }

@@ -1,9 +1,10 @@
 import { type Cell, Phase, type Run } from "agelab/v1/run_pb";
 
 import { HOUR_MS, joined, localTime, millis, when } from "../format";
-import { cellStatus } from "../model/runs";
+import { cellStatus, localId } from "../model/runs";
 import { DATE_AXIS, rulerOf } from "../plot/axis";
 import { links } from "../route";
+import { ScheduleLink } from "../ui/navigation";
 import { Empty, Panel } from "../ui/panel";
 
 interface Booking {
@@ -42,7 +43,7 @@ export function Queue({ runs, now }: { runs: Run[]; now: number }) {
     <Panel title="Queue">
       {bookings.length === 0 ? (
         <Empty>
-          No chamber is booked. <a href={links.newMatrix}>Schedule a matrix</a>
+          No chamber is booked. <ScheduleLink />
         </Empty>
       ) : (
         <div class="timeline">
@@ -56,7 +57,7 @@ export function Queue({ runs, now }: { runs: Run[]; now: number }) {
               <div key={`${run.id}/${cell.name}`}>
                 <span>{cell.chamber}</span>
                 <a href={links.run(run.id)}>
-                  {run.id} / {cell.name}
+                  {localId(run.id, run.site)} / {cell.name}
                 </a>
                 <span class="track">
                   {to && (

@@ -1,5 +1,6 @@
 import { Distribution } from "agelab/v1/plan_pb";
 import type { Run } from "agelab/v1/run_pb";
+import type { ComponentChildren } from "preact";
 
 import { plain, word } from "../format";
 import { setParams, useChoice, useParam, useRoute } from "../location";
@@ -16,7 +17,7 @@ import {
 } from "./question";
 
 /** What can be changed on the spot. An empty field shows, and stands for, the plan's value. */
-export function Controls({ run }: { run: Run }) {
+export function Controls({ run, children }: { run: Run; children: ComponentChildren }) {
   const { params } = useRoute();
   const { use, part, analysis, failure = [] } = run.plan ?? {};
   const planned = {
@@ -73,13 +74,14 @@ export function Controls({ run }: { run: Run }) {
           onChange={setDist}
         />
         <Select<string>
-          label="Mixed effects (--mixed)"
+          label="Mixed effects"
           choices={{ "": "As planned", yes: "Also fit them" }}
           value={mixed}
           onChange={setMixed}
         />
         {number("confidence_pct", "Confidence (%)", 95)}
       </fieldset>
+      {children}
     </Panel>
   );
 }

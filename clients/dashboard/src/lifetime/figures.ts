@@ -168,7 +168,12 @@ export function hazardFigure({ hazard }: LifeCurves): Figure {
   const { lower = NaN, upper = NaN } = shown.at(-1)?.hazardFit?.limits ?? {};
   return {
     x: { title: "Time in use", unit: "h", scale: LOG },
-    y: { title: "Hazard", unit: "FIT", scale: LOG, include: [lower / 1.5, upper * 1.5] },
+    y: {
+      title: "Hazard",
+      unit: "FIT",
+      scale: LOG,
+      include: [Math.max(least, lower / 1.5), upper * 1.5],
+    },
     traces: [lineOf(curve, "Hazard", FIT_PEN)],
     areas: [bandOf(curve, "--muted")],
   };

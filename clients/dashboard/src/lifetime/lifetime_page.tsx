@@ -1,15 +1,23 @@
-import { type DeviceLife, LifeBasis, type Lifetime } from "agelab/v1/lifetime_pb";
+import { LifeBasis, type Lifetime } from "agelab/v1/lifetime_pb";
 import type { Run } from "agelab/v1/run_pb";
+import { useMemo } from "preact/hooks";
 
+import { api } from "../api/clients";
+import { useQuery } from "../api/query";
+import { Lagging } from "../fleet/sites";
 import { count, engineering, hours, limits, plain, word } from "../format";
 import { useRoute } from "../location";
-import { conditionText } from "../model/runs";
+import { failureText } from "../model/devices";
+import { conditionText, runName } from "../model/runs";
 import { links, withParams } from "../route";
 import { CellName } from "../run/matrix";
 import { Empty, Loaded, Notice, Panel } from "../ui/panel";
 import { Table } from "../ui/table";
 import { Controls } from "./controls";
+import { shortestFirst } from "./lives";
 import { Plots } from "./plots";
+import { homeOf, pooled, poolOf, poolParam } from "./pool";
+import { PoolPicker } from "./pool_picker";
 import { questionOf } from "./question";
 import { confidenceText, Summary } from "./summary";
 import { useLifetime } from "./use_lifetime";
@@ -20,14 +28,25 @@ interface Props {
 }
 
 export function LifetimePage({ run }: { run: Run }) {
-  const query = useLifetime(run);
   const { params } = useRoute();
-  if (run.readingCount === 0n && !query.data?.life) {
+  const pool = poolOf(run, params.get("pool") ?? "");
+  const { data: others } = useQuery(
+    poolParam(pool),
+    (signal) => Promise.all(pool.map((id) => api.runs.getRun({ name: runName(id) }, { signal }))),
+    pool.length > 0 ? undefined : "",
+  );
+  const query = useLifetime(run, { pool, others });
+  const inPool = pool.length > 0;
+  const all = useMemo(() => (inPool ? pooled(run, others ?? []) : run), [run, others, inPool]);
+  if (run.readingCount === 0n && !inPool && !query.data?.life) {
     return <Empty>A lifetime needs readouts, and this run has none yet.</Empty>;
   }
   return (
     <>
-      <Controls run={run} />
+      <Lagging sites={(others ?? []).map(({ site }) => site).filter((site) => site !== run.site)} />
+      <Controls run={all}>
+        <PoolPicker run={run} pool={pool} />
+      </Controls>
       {!run.plan?.failure.length && !params.has("limit_pct") && !query.data?.life && (
         <Notice tone="quiet">
           This run has no failure criterion. Say when a device has failed, under “Fails at”.
@@ -37,9 +56,9 @@ export function LifetimePage({ run }: { run: Run }) {
         {(lifetime) => (
           <>
             <Summary lifetime={lifetime} />
-            <Plots run={run} lifetime={lifetime} />
-            <CellLives run={run} lifetime={lifetime} />
-            <DeviceLives run={run} lifetime={lifetime} />
+            <Plots run={all} lifetime={lifetime} />
+            <CellLives run={all} lifetime={lifetime} />
+            <DeviceLives run={all} lifetime={lifetime} inPool={inPool} />
           </>
         )}
       </Loaded>
@@ -101,33 +120,33 @@ function CellLives({ run, lifetime }: Props) {
   );
 }
 
-function DeviceLives({ run, lifetime }: Props) {
+function DeviceLives({ run, lifetime, inPool }: Props & { inPool: boolean }) {
   const question = questionOf(useRoute().params);
-  const rank = ({ basis, pseudoHours, lastHours }: DeviceLife) =>
-    basis === LifeBasis.INTERVAL ? lastHours : (pseudoHours ?? Number.MAX_VALUE);
-  const rows = [...lifetime.devices].sort((a, b) => rank(a) - rank(b));
+  const rows = useMemo(() => shortestFirst(run, lifetime.devices), [run, lifetime]);
+  const link = (name: string) =>
+    withParams(inPool ? links.device(...homeOf(name)) : links.device(run.id, name), question);
   return (
     <Panel title="Each device, shortest life first">
       <Table
         rows={rows}
         pageSize={10}
         columns={[
+          { title: "Device", cell: ({ life }) => <a href={link(life.device)}>{life.device}</a> },
+          { title: "Cell", cell: ({ life }) => <CellName run={run} name={life.cell} /> },
+          { title: "Counts as", cell: ({ life }) => word(LifeBasis, life.basis) },
           {
-            title: "Device",
-            cell: ({ device }) => (
-              <a href={withParams(links.device(run.id, device), question)}>{device}</a>
-            ),
+            title: "Recorded failure",
+            optional: true,
+            cell: ({ failure }) => failure && failureText(failure),
           },
-          { title: "Cell", cell: ({ cell }) => <CellName run={run} name={cell} /> },
-          { title: "Counts as", cell: ({ basis }) => word(LifeBasis, basis) },
           {
             title: "Life by its path",
             kind: "number",
             optional: true,
-            cell: (one) => ifAny(one.pseudoHours, "h"),
+            cell: ({ life }) => ifAny(life.pseudoHours, "h"),
           },
-          { title: "Last read at", kind: "number", cell: (one) => hours(one.lastHours) },
-          { title: "Note", kind: "prose", optional: true, cell: (one) => one.note },
+          { title: "Last read at", kind: "number", cell: ({ life }) => hours(life.lastHours) },
+          { title: "Note", kind: "prose", optional: true, cell: ({ life }) => life.note },
         ]}
       />
     </Panel>

@@ -6,12 +6,14 @@ import type { Answers } from "./yaml";
 export interface Draft {
   plan: Answers;
   brief: Answers;
+  /** The form's, on a hub. */
+  site: string;
   yaml: string;
   /** The CSV file that the YAML names as its `devices_file`. */
   devices: string;
 }
 
-export const BLANK: Draft = { plan: {}, brief: {}, yaml: "", devices: "" };
+export const BLANK: Draft = { plan: {}, brief: {}, site: "", yaml: "", devices: "" };
 
 /** What has been typed, which outlasts a reload and a visit to another page. */
 export function useDraft(): [Draft, (changes: Partial<Draft>) => void] {

@@ -13,7 +13,8 @@ interface Props {
   check: Query<CheckPlanResponse>;
   /** The user sees the plan as a file, and so can make use of line numbers. */
   withLines: boolean;
-  onSubmit: () => Promise<void>;
+  /** Absent when the user may only check. */
+  onSubmit?: () => Promise<void>;
 }
 
 /** What the daemon would make of a plan. Only one that has just passed can be submitted. */
@@ -25,7 +26,8 @@ export function DryRun({ check, withLines, onSubmit }: Props) {
           {problems.length > 0 && <Problems problems={problems} withLines={withLines} />}
           {run && <Placement run={run} />}
           <Warnings texts={warnings} />
-          {run && (
+          {run && !onSubmit && <p class="aside">It takes an engineer to submit a plan.</p>}
+          {run && onSubmit && (
             <footer>
               <Action
                 label="Submit…"

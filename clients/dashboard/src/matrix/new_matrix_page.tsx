@@ -3,6 +3,7 @@ import { useMemo, useState } from "preact/hooks";
 
 import { api } from "../api/clients";
 import { useQuery } from "../api/query";
+import { useStanding } from "../api/standing";
 import { navigate, useChoice } from "../location";
 import { links } from "../route";
 import { Field, Switch } from "../ui/controls";
@@ -15,7 +16,8 @@ import { Editor, PLAN_FILE } from "./editor";
 import { Form } from "./form";
 import { Planner } from "./planner";
 import { PLAN_SECTIONS } from "./questions";
-import { kindOf, planText } from "./yaml";
+import { SiteChoice } from "./site_choice";
+import { kindOf, planText, siteOf, withSite } from "./yaml";
 
 const MODES = { form: "Form", yaml: "YAML" };
 
@@ -34,14 +36,17 @@ export function NewMatrixPage() {
   const [draft, change] = useDraft();
   const [priority, setPriority] = useState("");
   const [start, setStart] = useState("");
+  const { hub, may } = useStanding();
 
-  const typed = mode === "form" ? planText(draft.plan) : draft.yaml;
+  const formText = withSite(planText(draft.plan), hub ? draft.site : "");
+  const typed = mode === "form" ? formText : draft.yaml;
   const text = useSettled(typed);
+  const written = withSite(text, "").trim() !== "";
   const request = requestOf(text, draft.devices, priority, start);
   const question = JSON.stringify([text, draft.devices, priority, start]);
   const check = useQuery(
     question,
-    async (signal) => (text.trim() ? api.runs.checkPlan(request, { signal }) : undefined),
+    async (signal) => (written ? api.runs.checkPlan(request, { signal }) : undefined),
     "once",
   );
   const problems = check.data?.problems ?? [];
@@ -69,12 +74,20 @@ export function NewMatrixPage() {
           onChange={(next) => (next === "yaml" ? editAsYaml(draft.yaml || typed) : setMode(next))}
         />
         <div class="tools">
+          {hub && (
+            <SiteChoice
+              value={siteOf(typed)}
+              onChange={(site) =>
+                change(mode === "form" ? { site } : { yaml: withSite(draft.yaml, site) })
+              }
+            />
+          )}
           {mode === "yaml" && (
             <Action
               label="Take the form’s plan…"
               title="Replace the YAML?"
               verb="Replace"
-              action={() => editAsYaml(planText(draft.plan))}
+              action={() => editAsYaml(formText)}
             >
               <p>The plan that the form describes takes the place of this text.</p>
             </Action>
@@ -117,11 +130,11 @@ export function NewMatrixPage() {
         </Panel>
         <div class="stack">
           <Panel title="Dry run">
-            {text.trim() ? (
+            {written ? (
               <DryRun
                 check={{ ...check, pending: check.pending || typed !== text }}
                 withLines={mode === "yaml"}
-                onSubmit={submit}
+                onSubmit={may("CreateRun") ? submit : undefined}
               />
             ) : (
               <Empty>
@@ -130,7 +143,7 @@ export function NewMatrixPage() {
               </Empty>
             )}
           </Panel>
-          {mode === "form" && (
+          {mode === "form" && may("DesignPlan") && (
             <Planner draft={draft} onChange={(brief) => change({ brief })} onAccept={editAsYaml} />
           )}
         </div>

@@ -69,6 +69,24 @@ export function planText(plan: Answers): string {
   return textOf(entriesOf(askedOf(kindOf(plan), PLAN_SECTIONS), plan));
 }
 
+const SITE_LINE = /^site *:(.*)(\n|$)/m;
+
+/** The site that a plan's text names, if any. */
+export function siteOf(text: string): string {
+  const value = SITE_LINE.exec(text)?.[1] ?? "";
+  return value
+    .replace(/ #.*/, "")
+    .trim()
+    .replace(/^(["'])(.*)\1$/, "$2");
+}
+
+/** The same plan for another site, or for none. A new line goes last, and so moves no other. */
+export function withSite(text: string, site: string): string {
+  const line = site && `site: ${scalar(site)}\n`;
+  if (SITE_LINE.test(text)) return text.replace(SITE_LINE, () => line);
+  return line && text && !text.endsWith("\n") ? `${text}\n${line}` : text + line;
+}
+
 /** For the planner, which chooses the cells and their devices itself. */
 export function briefText(plan: Answers, brief: Answers): string {
   const kind = kindOf(plan);

@@ -11,6 +11,8 @@ const TITLES = new Map([
   ["voltage", "Forward voltage"],
   ["current", "Forward current"],
   ["ctr", "Current transfer ratio"],
+  ["chamber_temp", "Chamber temperature"],
+  ["chamber_rh", "Chamber humidity"],
 ]);
 
 export function quantityTitle(name: string): string {
@@ -32,19 +34,33 @@ export function plottedQuantities(run: Run): Quantity[] {
   return run.quantities.filter((one) => !forced(one)).sort((a, b) => judged(b) - judged(a));
 }
 
-/** "50 % of initial", "above 100 nA (size 381 µm)". */
-export function limitText({ threshold, where }: Criterion, unit: string): string {
+/** A driven run's chambers have a panel of their own, and a device has none of their readings. */
+export function monitoredQuantities(run: Run, ofDevice: boolean): Quantity[] {
+  const chambersToo = !ofDevice && !run.cells.some((cell) => cell.chamber);
+  return run.monitorQuantities.filter(({ name }) => chambersToo || !name.startsWith("chamber_"));
+}
+
+/** "optical power past 700 mW". A criterion need not name the only quantity, nor its unit. */
+export function criterionText(run: Run, criterion: Criterion): string {
+  const name = criterion.quantity || (run.quantities[0]?.name ?? "value");
+  const quantity = [...run.quantities, ...run.monitorQuantities].find((one) => one.name === name);
+  const subject = TITLES.get(name)?.toLowerCase() ?? name.replaceAll("_", " ");
+  return `${subject} ${limitText(criterion, quantity?.unit ?? "")}`;
+}
+
+/** "at 50 % of initial", "above 100 nA (size 381 µm)". */
+function limitText({ threshold, where }: Criterion, unit: string): string {
   const scope = Object.entries(where).map((pair) => pair.join(" "));
   const limit = (): string => {
     switch (threshold.case) {
       case undefined:
         return "";
       case "ofInitialPct":
-        return `${engineering(threshold.value, "%", 5)} of initial`;
+        return `at ${engineering(threshold.value, "%", 5)} of initial`;
       case "ofPeakPct":
-        return `${engineering(threshold.value, "%", 5)} of peak`;
+        return `at ${engineering(threshold.value, "%", 5)} of peak`;
       default: {
-        const words = { shift: "a shift of", above: "above", below: "below", level: "past" };
+        const words = { shift: "shifted by", above: "above", below: "below", level: "past" };
         const level = engineering(threshold.value.value, threshold.value.unit || unit, 5);
         return `${words[threshold.case]} ${level}`;
       }

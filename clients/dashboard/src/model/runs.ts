@@ -16,6 +16,9 @@ export interface Status {
 
 export const runName = (id: string) => `runs/${id}`;
 
+/** Without the site that a hub puts in front, for where that is shown beside it. */
+export const localId = (id: string, site: string) => (site ? id.slice(site.length + 1) : id);
+
 export function conditionText(condition: Omit<Condition, `$${string}`> = {}): string {
   const part = (value: number | undefined, unit: string) =>
     value !== undefined && engineering(value, unit, 4);

@@ -11,6 +11,9 @@ export interface Axis {
 
 export const DATE_AXIS: Axis = { title: "Date", unit: "local time", scale: CALENDAR };
 
+/** A date axis has room for two whole seconds. */
+const SHORTEST_MS = 2000;
+
 /** From and to, as positions on a scale. */
 export type Range = [number, number];
 
@@ -20,10 +23,24 @@ export interface Ruler {
   labels: string[];
 }
 
+/** No coarser than the step between them. */
 function dateLabels(ticks: number[]): string[] {
-  const step = (ticks[1] ?? Infinity) - (ticks[0] ?? 0);
+  const [first = 0, second = first] = ticks;
+  const step = second - first;
+  if (step < 60_000) return ticks.map((tick) => localTime(tick).slice(5));
   const [from, to] = step < 20 * HOUR_MS ? [5, 16] : step < 600 * HOUR_MS ? [0, 10] : [0, 7];
   return ticks.map((tick) => localTime(tick).slice(from, to));
+}
+
+/** One tick gives no scale, so a short axis gets finer ones until it has two. */
+function ticksOf(scale: Scale, range: Range, wanted: number): number[] {
+  const [low, high] = [scale.inverse(range[0]), scale.inverse(range[1])];
+  const least = Number.isFinite(wanted) ? Math.max(1, wanted) : 1;
+  let ticks: number[] = [];
+  for (let tries = 0; ticks.length < 2 && tries < 12; tries++) {
+    ticks = scale.ticks(low, high, least * 1.25 ** tries);
+  }
+  return ticks;
 }
 
 /** With the same number of decimals each. */
@@ -36,7 +53,7 @@ function aligned(labels: string[]): string[] {
 
 /** The ticks and the title of an axis that shows a range. */
 export function rulerOf({ title, unit, scale }: Axis, range: Range, wanted: number): Ruler {
-  const ticks = scale.ticks(scale.inverse(range[0]), scale.inverse(range[1]), wanted);
+  const ticks = ticksOf(scale, range, wanted);
   const ruler = (shownUnit: string, labels: string[]) => ({
     title: shownUnit ? `${title} (${shownUnit})` : title,
     positions: ticks.map(scale.forward),
@@ -75,10 +92,10 @@ export function rangeOf(axis: Axis, lists: number[][]): Range {
     }
   }
   if (low > high) return [0, 1];
-  if (high - low > 1e-9 * Math.abs(high)) {
+  if (high - low > (axis.scale === CALENDAR ? SHORTEST_MS : 1e-9 * Math.abs(high))) {
     const margin = 0.04 * (high - low);
     return [low === 0 && axis.scale !== LOG ? 0 : low - margin, high + margin];
   }
-  if (axis.scale === CALENDAR) return [low - HOUR_MS, high + HOUR_MS];
+  if (axis.scale === CALENDAR) return [low - SHORTEST_MS, high + SHORTEST_MS];
   return low === 0 ? [0, 1] : [low - 0.05 * Math.abs(low), high + 0.05 * Math.abs(high)];
 }

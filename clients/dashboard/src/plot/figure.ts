@@ -62,17 +62,29 @@ export interface View {
   y: Range;
 }
 
-export function wholeView({ traces, rules = [], areas = [], ...axes }: Figure): View {
-  const placed = traces
-    .filter(({ label }) => label)
-    .map(({ x, y }) => {
-      const has = (_: number, i: number) =>
-        Number.isFinite(axes.x.scale.forward(x[i] ?? NaN) + axes.y.scale.forward(y[i] ?? NaN));
-      return x.every(has) ? { x, y } : { x: x.filter(has), y: y.filter(has) };
-    });
+/** The least and the greatest x and y of the named traces' points that have a place on both axes. */
+function extremesOf({ traces, x: across, y: up }: Figure): Record<"x" | "y", number[]> {
+  let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
+  for (const trace of traces) {
+    for (let i = 0; trace.label && i < trace.x.length; i++) {
+      const x = trace.x[i] ?? NaN;
+      const y = trace.y[i] ?? NaN;
+      if (!Number.isFinite(across.scale.forward(x) + up.scale.forward(y))) continue;
+      left = Math.min(left, x);
+      right = Math.max(right, x);
+      bottom = Math.min(bottom, y);
+      top = Math.max(top, y);
+    }
+  }
+  return left > right ? { x: [], y: [] } : { x: [left, right], y: [bottom, top] };
+}
+
+export function wholeView(figure: Figure): View {
+  const { traces, rules = [], areas = [], ...axes } = figure;
+  const extremes = extremesOf(figure);
   const range = (axis: "x" | "y") => {
     const needed = [
-      ...placed.map((trace) => trace[axis]),
+      extremes[axis],
       rules.filter((rule) => rule.axis === axis).map((rule) => rule.at),
     ];
     const [low, high] = rangeOf(axes[axis], needed);

@@ -1,7 +1,7 @@
 // Draws a figure's data on a canvas, in CSS pixels from the top left of the plotting area.
 
 import { type Figure, projection, type Rule, type Stretch, type Trace, type View } from "./figure";
-import { SHAPES } from "./shapes";
+import { type Shape, SHAPES } from "./shapes";
 
 export interface Surface {
   context: CanvasRenderingContext2D;
@@ -16,6 +16,10 @@ const DASHES = [5, 4];
 const CROWD = 24;
 /** Far enough outside the canvas to stand for a limit that the data leave open. */
 const FAR = 1e3;
+/** In a crowd, ends of one pen that are within this many pixels share a marker. */
+const SPOT = 3;
+
+const outlines: Partial<Record<Shape, Path2D>> = {};
 
 export function paint(surface: Surface, figure: Figure, view: View): void {
   const { context, width, height, color } = surface;
@@ -23,7 +27,7 @@ export function paint(surface: Surface, figure: Figure, view: View): void {
   const px = (value?: number) => width * project.x(value);
   const py = (value?: number) => height * project.y(value);
   const crowded = figure.traces.filter((trace) => trace.kind === "line").length > CROWD;
-
+  const marked = new Set<string>();
   const kinds = [...new Set(figure.stretches?.map((one) => one.color))];
 
   function shade(variable: string, outline: () => void): void {
@@ -41,24 +45,30 @@ export function paint(surface: Surface, figure: Figure, view: View): void {
     context.setLineDash(pen.dashed ? DASHES : []);
     context.beginPath();
     let broken = true;
-    x.forEach((value, i) => {
-      const [left, top] = [px(value), py(y[i])];
+    for (let i = 0; i < x.length; i++) {
+      const left = px(x[i]);
+      const top = py(y[i]);
       if (broken) context.moveTo(left, top);
       else context.lineTo(left, top);
       broken = !Number.isFinite(left + top);
-    });
+    }
     context.stroke();
   }
 
   function markers({ kind, x, y, pen }: Trace): void {
     if (!pen.shape) return;
-    const shape = new Path2D(SHAPES[pen.shape]);
     const size = kind === "points" ? 1 : 0.75;
-    context.strokeStyle = color(pen.color);
-    context.fillStyle = color(pen.hollow ? "--surface" : pen.color);
     for (let i = kind === "line" ? x.length - 1 : 0; i < x.length; i++) {
       const [left, top] = [px(x[i]), py(y[i])];
       if (!Number.isFinite(left + top)) continue;
+      if (crowded && kind === "line") {
+        const spot = [pen.color, pen.shape, Math.round(left / SPOT), Math.round(top / SPOT)].join();
+        if (marked.has(spot)) continue;
+        marked.add(spot);
+      }
+      const shape = (outlines[pen.shape] ??= new Path2D(SHAPES[pen.shape]));
+      context.strokeStyle = color(pen.color);
+      context.fillStyle = color(pen.hollow ? "--surface" : pen.color);
       context.save();
       context.transform(size, 0, 0, size, left, top);
       context.fill(shape);

@@ -37,17 +37,23 @@ function decadeTicks(low: number, high: number, wanted: number): number[] {
     .filter((value) => value >= low && value <= high);
 }
 
-const CLOCK_STEPS_MINUTES = [1, 2, 5, 15, 30, 60, 180, 360, 720, 1440, 2880, 5760, 10_080, 20_160];
+const CLOCK_STEPS_MS = [
+  ...[1, 2, 5, 15, 30].map((seconds) => seconds * 1000),
+  ...[1, 2, 5, 15, 30].map((minutes) => minutes * 60_000),
+  ...[1, 3, 6, 12].map((hours) => hours * HOUR_MS),
+  ...[1, 2, 4, 7, 14].map((days) => days * 24 * HOUR_MS),
+];
 
-/** On the minutes, hours, days or months of local time. */
+/** On the seconds, minutes, hours, days or months of local time. */
 function calendarTicks(low: number, high: number, wanted: number): number[] {
   const rough = (high - low) / wanted;
-  const minutes = CLOCK_STEPS_MINUTES.find((step) => step * 60_000 >= rough);
+  if (!(rough > 0 && Number.isFinite(rough))) return [];
+  const clockStep = CLOCK_STEPS_MS.find((step) => step >= rough);
   const offset = (ms: number) => new Date(ms).getTimezoneOffset() * 60_000;
-  if (minutes) {
-    return multiples(minutes, (low - offset(low)) / 60_000, (high - offset(high)) / 60_000)
-      .map((local) => local * 60_000)
-      .map((local) => local + offset(local + offset(local)));
+  if (clockStep) {
+    return multiples(clockStep, low - offset(low), high - offset(high)).map(
+      (local) => local + offset(local + offset(local)),
+    );
   }
   const roughMonths = rough / (730 * HOUR_MS);
   const step = [1, 2, 3, 6].find((one) => one >= roughMonths) ?? 12 * Math.ceil(roughMonths / 12);
@@ -75,7 +81,8 @@ export const SQUARE_ROOT: Scale = {
 /** Of °C, spaced as −1/T: an Arrhenius law is straight, and hotter is still to the right. */
 export const RECIPROCAL_KELVIN: Scale = {
   forward: (celsius) => -1000 / (celsius + 273.15),
-  inverse: (position) => -1000 / position - 273.15,
+  // A margin may reach past 1/T = 0.
+  inverse: (position) => -1000 / Math.min(position, -0.1) - 273.15,
   ticks: evenTicks,
 };
 

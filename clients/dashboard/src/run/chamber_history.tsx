@@ -60,8 +60,11 @@ export function ChamberHistory({ run, events }: Props) {
       const [startTime, endTime] = stretch;
       const filter = { cells: cells.map((cell) => cell.name), quantities, startTime, endTime };
       const request = { parent: run.name, filter, monitors: true, byTime: true, points: 4000 };
-      const { series } = await api.readings.getSeries(request, { signal });
-      return { series, alarms: await listAlarms(true, { signal }), chamber, humidity };
+      const [{ series }, alarms] = await Promise.all([
+        api.readings.getSeries(request, { signal }),
+        listAlarms(true, { signal }),
+      ]);
+      return { series, alarms, chamber, humidity };
     },
     `${run.monitorCount} ${events.at(-1)?.sequence ?? 0}`,
   );

@@ -2,7 +2,7 @@ import type { Run } from "agelab/v1/run_pb";
 
 import { count } from "../format";
 import { useParam } from "../location";
-import { stateOf } from "../model/devices";
+import { stateOf, type Verdicts } from "../model/devices";
 import { links } from "../route";
 import { Field } from "../ui/controls";
 import { Empty, Panel } from "../ui/panel";
@@ -13,7 +13,7 @@ import { CellName } from "./matrix";
 const MOST_LISTED = 12;
 
 /** Every device of a run, by cell, and a search by serial, socket or attribute. */
-export function DeviceMap({ run }: { run: Run }) {
+export function DeviceMap({ run, verdicts }: { run: Run; verdicts: Verdicts }) {
   const [search, setSearch] = useParam("find");
   const wanted = search.trim().toLowerCase();
   const rows = run.cells.map((cell) => ({
@@ -27,7 +27,7 @@ export function DeviceMap({ run }: { run: Run }) {
       .map(
         (device): Tile => ({
           name: device.serial,
-          state: stateOf(device, cell),
+          state: stateOf(device, cell, verdicts),
           link: links.device(run.id, device.serial),
         }),
       ),

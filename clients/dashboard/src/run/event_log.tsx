@@ -2,10 +2,10 @@ import { type Event, EventKind } from "agelab/v1/run_pb";
 import { useMemo } from "preact/hooks";
 
 import { api } from "../api/clients";
-import { EventTail, isRoutine } from "../api/event_tail";
 import { type Query, useQuery } from "../api/query";
 import { when, word } from "../format";
 import { useChoice } from "../location";
+import { eventTail, isRoutine } from "../model/events";
 import { runName } from "../model/runs";
 import { links } from "../route";
 import { Switch } from "../ui/controls";
@@ -25,11 +25,13 @@ const TONES: Partial<Record<EventKind, Tone>> = {
 
 /** The run's log, oldest first. The component must not be reused for another run. */
 export function useEvents(run: string): Query<Event[]> {
-  const tail = useMemo(() => new EventTail(KEPT_EVENTS), []);
+  const tail = useMemo(() => eventTail(KEPT_EVENTS), []);
   return useQuery(run, (signal) =>
-    tail.update((pageToken) =>
-      api.runs.listEvents({ parent: runName(run), pageSize: 200, pageToken }, { signal }),
-    ),
+    tail.update(async (pageToken) => {
+      const request = { parent: runName(run), pageSize: 200, pageToken };
+      const page = await api.runs.listEvents(request, { signal });
+      return { ...page, items: page.events };
+    }),
   );
 }
 

@@ -30,7 +30,7 @@ export function incidentsOf({ run, chamber, events, alarms, readTimes }: History
   for (const alarm of alarms) {
     const ours = alarm.run
       ? alarm.run === run.id && cells.includes(alarm.cell)
-      : !alarm.instrument && [chamber, ""].includes(alarm.chamber);
+      : alarm.site === run.site && !alarm.instrument && [chamber, ""].includes(alarm.chamber);
     const from = millis(alarm.raiseTime) ?? NaN;
     const to = millis(alarm.interlock ? alarm.acknowledgeTime : alarm.clearTime) ?? last;
     if (!ours) continue;

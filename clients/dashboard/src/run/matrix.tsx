@@ -1,6 +1,7 @@
-import { type Cell, Phase, type Run } from "agelab/v1/run_pb";
+import { type Cell, Phase, type Run, RunOrigin } from "agelab/v1/run_pb";
 
 import { count, fixed, hours, joined, when } from "../format";
+import { failedIn, STATES, type Verdicts } from "../model/devices";
 import { cellPen, cellStatus, conditionText, fractionDone, waitText } from "../model/runs";
 import { Swatch } from "../plot/legend";
 import { Progress, StatusBadge } from "../ui/status";
@@ -29,7 +30,7 @@ function climateText(cell: Cell): string {
 }
 
 function stressText({ control, progress, durationHours }: Cell): string {
-  if (control || !progress?.phase) return "";
+  if (control || !progress?.phase || !(durationHours ?? progress.stressHours)) return "";
   return joined(
     [hours(progress.stressHours), durationHours !== undefined && hours(durationHours)],
     " of ",
@@ -39,6 +40,12 @@ function stressText({ control, progress, durationHours }: Cell): string {
 function uncountedText({ progress }: Cell): string {
   const uncounted = (progress?.unverifiedHours ?? 0) + (progress?.excursionHours ?? 0);
   return uncounted >= 0.05 ? fixed(uncounted, "h") : "";
+}
+
+function failedText(cell: Cell, verdicts: Verdicts): string {
+  const failed = failedIn([cell], verdicts);
+  const devices = count(cell.deviceCount - (cell.progress?.rejected ?? 0));
+  return failed === undefined ? STATES.unjudged.text : `${count(failed)} of ${devices}`;
 }
 
 export function CellName({ run, name }: { run: Run; name: string }) {
@@ -68,7 +75,7 @@ export function queueColumns(run: Run): Column<Cell>[] {
 }
 
 /** Each cell's condition, and how far it has come. */
-export function Matrix({ run }: { run: Run }) {
+export function Matrix({ run, verdicts }: { run: Run; verdicts: Verdicts }) {
   return (
     <Table
       rows={run.cells}
@@ -84,7 +91,10 @@ export function Matrix({ run }: { run: Run }) {
         {
           title: "Phase",
           optional: true,
-          cell: (cell) => cellStatus(cell) && <StatusBadge status={cellStatus(cell)} />,
+          // The daemon does not see what a station is doing.
+          cell: (cell) =>
+            run.origin === RunOrigin.DRIVEN &&
+            cellStatus(cell) && <StatusBadge status={cellStatus(cell)} />,
         },
         {
           title: "Progress",
@@ -97,12 +107,7 @@ export function Matrix({ run }: { run: Run }) {
         },
         { title: "Stress time", kind: "number", optional: true, cell: stressText },
         { title: "Uncounted", kind: "number", optional: true, cell: uncountedText },
-        {
-          title: "Failed",
-          kind: "number",
-          cell: ({ progress, deviceCount }) =>
-            `${count(progress?.failed ?? 0)} of ${count(deviceCount - (progress?.rejected ?? 0))}`,
-        },
+        { title: "Failed", kind: "number", cell: (cell) => failedText(cell, verdicts) },
         {
           title: "Rejected",
           kind: "number",

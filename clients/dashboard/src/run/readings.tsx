@@ -1,27 +1,16 @@
 import type { Run } from "agelab/v1/run_pb";
 
-import { useChoice, useParam } from "../location";
-import { plottedQuantities, quantityTitle } from "../model/quantities";
+import { useParam } from "../location";
 import { cellPen } from "../model/runs";
 import { Swatch } from "../plot/legend";
-import { Select, Switch } from "../ui/controls";
 import { Empty } from "../ui/panel";
-import { SeriesPanel, TimeSwitch, useTimeScale } from "./series_panel";
-
-const SOURCES = { readouts: "Readouts", monitor: "Monitor" };
-const MOST_PLOTS = 4;
+import { useReadingView } from "./reading_view";
+import { SeriesPanel } from "./series_panel";
 
 /** The live plots of a run, and what chooses their content. */
 export function Readings({ run }: { run: Run }) {
-  const monitored = run.monitorQuantities.filter(({ name }) => !name.startsWith("chamber_"));
-  const onlyMonitored = run.quantities.length === 0 && monitored.length > 0;
-  const [source, setSource] = useChoice("source", SOURCES, onlyMonitored ? "monitor" : "readouts");
-  const [time] = useTimeScale();
+  const { view, controls } = useReadingView(run);
   const [cell, setCell] = useParam("cell");
-  const [chosen, choose] = useParam("quantity");
-
-  const all = source === "monitor" ? monitored : plottedQuantities(run);
-  const picked = all.filter(({ name }) => name === chosen);
   const cells = run.cells.some(({ name }) => name === cell) ? [cell] : [];
   return (
     <>
@@ -38,35 +27,18 @@ export function Readings({ run }: { run: Run }) {
             </li>
           ))}
         </ul>
-        <div class="tools">
-          {all.length > MOST_PLOTS && (
-            <Select
-              label="Quantity"
-              choices={{
-                "": `The first ${MOST_PLOTS}`,
-                ...Object.fromEntries(all.map(({ name }) => [name, quantityTitle(name)])),
-              }}
-              value={chosen}
-              onChange={choose}
-            />
-          )}
-          {monitored.length > 0 && (
-            <Switch label="Readings" choices={SOURCES} value={source} onChange={setSource} />
-          )}
-          <TimeSwitch />
-        </div>
+        {controls}
       </div>
       <div class="grid">
-        {(picked.length > 0 ? picked : all.slice(0, MOST_PLOTS)).map((quantity) => (
+        {view.quantities.map((quantity) => (
           <SeriesPanel
-            key={`${source} ${quantity.name}`}
-            {...{ run, quantity, cells }}
-            monitors={source === "monitor"}
+            key={`${String(view.monitors)} ${quantity.name}`}
+            {...{ run, view, quantity, cells }}
           />
         ))}
-        {all.length === 0 && <Empty>This run has no such readings yet.</Empty>}
+        {view.quantities.length === 0 && <Empty>This run has no such readings yet.</Empty>}
       </div>
-      {time !== "date" && run.cells.some(({ control }) => control) && (
+      {view.time !== "date" && run.cells.some(({ control }) => control) && (
         <p class="aside">Controls have no stress time. Their drift shows against the date.</p>
       )}
     </>

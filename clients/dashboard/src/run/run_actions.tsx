@@ -1,19 +1,22 @@
 import { EventKind, type Run, RunOrigin, RunState } from "agelab/v1/run_pb";
 
 import { api } from "../api/clients";
+import { useStanding } from "../api/standing";
 import { hours } from "../format";
 import { Field, textOf } from "../ui/controls";
 import { Action } from "../ui/dialog";
 
-/** The commands that the run's state allows. */
+/** The commands that the run's state, and the user's standing, allow. */
 export function RunActions({ run }: { run: Run }) {
   const { name, id, state } = run;
+  const { hub, may } = useStanding();
   const driven = run.origin === RunOrigin.DRIVEN;
   const going = state === RunState.QUEUED || state === RunState.RUNNING;
   const cancelled = state === RunState.CANCELLING || state === RunState.CANCELLED;
   return (
     <div class="tools">
-      {driven && going && (
+      {hub && <span class="aside">It is operated at its site.</span>}
+      {may("PauseRun") && driven && going && (
         <Action
           label="Pause…"
           title={`Pause ${id}?`}
@@ -23,7 +26,7 @@ export function RunActions({ run }: { run: Run }) {
           <p>Its chambers cool under bias, and are then switched off. The run keeps its sockets.</p>
         </Action>
       )}
-      {state === RunState.PAUSED && (
+      {may("ResumeRun") && state === RunState.PAUSED && (
         <Action
           label="Resume…"
           title={`Resume ${id}?`}
@@ -33,9 +36,9 @@ export function RunActions({ run }: { run: Run }) {
           <p>Its chambers heat up and bias comes on, unless an interlock holds them.</p>
         </Action>
       )}
-      {driven && !cancelled && <Extend run={run} />}
+      {may("ExtendRun") && driven && !cancelled && <Extend run={run} />}
       <AddNote run={run} />
-      {run.origin === RunOrigin.STREAMED && !run.endTime && (
+      {may("CompleteRun") && run.origin === RunOrigin.STREAMED && !run.endTime && (
         <Action
           label="Complete…"
           title={`Complete ${id}?`}
@@ -45,7 +48,7 @@ export function RunActions({ run }: { run: Run }) {
           <p>This ends the run for good. Late data from its stations are still taken.</p>
         </Action>
       )}
-      {driven && !run.endTime && !cancelled && (
+      {may("CancelRun") && driven && !run.endTime && !cancelled && (
         <Action
           label="Cancel run…"
           title={`Cancel ${id} for good?`}
@@ -107,8 +110,9 @@ interface AnnotateProps {
   children: string;
 }
 
-/** Adds to the run's record. */
+/** Adds to the run's record. Renders nothing for a user who may not. */
 export function Annotate({ run, device, kind, verb, asks, children }: AnnotateProps) {
+  if (!useStanding().may("CreateAnnotation")) return null;
   const action = (form: FormData) =>
     api.runs.createAnnotation({ parent: run.name, device, kind, text: textOf(form, "text") });
   return (

@@ -2,9 +2,11 @@ import { Code } from "@connectrpc/connect";
 
 import { api } from "../api/clients";
 import { useQuery } from "../api/query";
+import { useStanding } from "../api/standing";
 import { DevicePage } from "../device/device_page";
+import { Lagging, SiteLink } from "../fleet/sites";
 import { LifetimePage } from "../lifetime/lifetime_page";
-import { runName, runStatus } from "../model/runs";
+import { localId, runName, runStatus } from "../model/runs";
 import { links, type Page } from "../route";
 import { NavLink, NotFound } from "../ui/navigation";
 import { Loaded, Simulated } from "../ui/panel";
@@ -16,13 +18,26 @@ import { RunPage } from "./run_page";
 export function RunFrame({ page }: { page: Extract<Page, { run: string }> }) {
   const id = page.run;
   const query = useQuery(id, (signal) => api.runs.getRun({ name: runName(id) }, { signal }));
-  if (query.error?.code === Code.NotFound) return <NotFound>There is no run “{id}”.</NotFound>;
+  const { hub } = useStanding();
+  if (query.error?.code === Code.NotFound) {
+    const soon = hub && " One that was just submitted appears here once its site has mirrored it.";
+    return (
+      <NotFound>
+        There is no run “{id}”.{soon}
+      </NotFound>
+    );
+  }
   return (
     <Loaded query={query}>
       {(run) => (
         <>
           <header class="heading">
-            <h1>{run.id}</h1>
+            <h1>{localId(run.id, run.site)}</h1>
+            {run.site && (
+              <span class="aside">
+                at <SiteLink name={run.site} />
+              </span>
+            )}
             <StatusBadge status={runStatus(run)} />
             <Simulated when={run.simulated} />
             <nav class="tabs" aria-label="This run">
@@ -40,6 +55,7 @@ export function RunFrame({ page }: { page: Extract<Page, { run: string }> }) {
             </nav>
             {page.kind === "run" && <RunActions run={run} />}
           </header>
+          <Lagging sites={[run.site]} />
           {page.kind === "run" && run.plan?.description && (
             <p class="aside">{run.plan.description}</p>
           )}

@@ -1,8 +1,10 @@
 import type { Event, Run } from "agelab/v1/run_pb";
 
-import { count, counted, joined, when } from "../format";
-import { limitText, quantityTitle } from "../model/quantities";
+import { capitalised, count, counted, joined, when } from "../format";
+import { failedIn, isJudged, type Verdicts } from "../model/devices";
+import { criterionText } from "../model/quantities";
 import { fractionDone, total } from "../model/runs";
+import { Later } from "../ui/later";
 import { type Fact, Facts, Panel } from "../ui/panel";
 import { Progress } from "../ui/status";
 import { Attention } from "./attention";
@@ -11,16 +13,26 @@ import { DeviceMap } from "./device_map";
 import { EventLog, useEvents } from "./event_log";
 import { Matrix } from "./matrix";
 import { Readings } from "./readings";
+import { useVerdicts } from "./verdicts";
 
 const NO_EVENTS: Event[] = [];
 
-function summaryOf(run: Run): (Fact | false | undefined)[] {
+function failedFact(run: Run, verdicts: Verdicts): Fact {
+  const failed = failedIn(run.cells, verdicts);
+  const criteria = (run.plan?.failure ?? []).map((criterion) => criterionText(run, criterion));
+  const listed = joined([...criteria.slice(0, 2), criteria.length > 2 && "…"], "; ");
+  return {
+    label: "Failed",
+    value: failed === undefined ? "Not judged" : count(failed),
+    detail: listed
+      ? capitalised(joined([listed, !isJudged(run) && "by each device’s path"], ", "))
+      : !isJudged(run) && "The run has no failure criterion",
+  };
+}
+
+function summaryOf(run: Run, verdicts: Verdicts): (Fact | false | undefined)[] {
   const fraction = fractionDone(run.cells);
   const rejected = total(run.cells, (cell) => cell.progress?.rejected);
-  const criteria = (run.plan?.failure ?? []).map((criterion) => {
-    const unit = run.quantities.find(({ name }) => name === criterion.quantity)?.unit ?? "";
-    return `${quantityTitle(criterion.quantity)} ${limitText(criterion, unit)}`;
-  });
   return [
     fraction !== undefined && { label: "Progress", value: <Progress fraction={fraction} /> },
     run.expectedEndTime && {
@@ -41,11 +53,7 @@ function summaryOf(run: Run): (Fact | false | undefined)[] {
         rejected > 0 && `${count(rejected)} rejected`,
       ]),
     },
-    {
-      label: "Failed",
-      value: count(total(run.cells, (cell) => cell.progress?.failed)),
-      detail: criteria.slice(0, 2).join("; ") + (criteria.length > 2 ? "; …" : ""),
-    },
+    failedFact(run, verdicts),
     {
       label: "Readings",
       value: count(run.readingCount),
@@ -56,12 +64,13 @@ function summaryOf(run: Run): (Fact | false | undefined)[] {
 
 export function RunPage({ run }: { run: Run }) {
   const events = useEvents(run.id);
+  const verdicts = useVerdicts(run);
   return (
     <>
       <Attention run={run} />
-      <Facts facts={summaryOf(run)} />
+      <Facts facts={summaryOf(run, verdicts)} />
       <Panel title="Matrix">
-        <Matrix run={run} />
+        <Matrix run={run} verdicts={verdicts} />
       </Panel>
       <Readings run={run} />
       <div class="grid">
@@ -69,7 +78,9 @@ export function RunPage({ run }: { run: Run }) {
           <ChamberHistory run={run} events={events.data ?? NO_EVENTS} />
         )}
         <EventLog run={run.id} events={events} />
-        <DeviceMap run={run} />
+        <Later>
+          <DeviceMap run={run} verdicts={verdicts} />
+        </Later>
       </div>
     </>
   );

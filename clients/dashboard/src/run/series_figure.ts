@@ -5,7 +5,7 @@ import type { Quantity } from "agelab/v1/reading_pb";
 import type { Series } from "agelab/v1/reading_service_pb";
 import type { Run } from "agelab/v1/run_pb";
 
-import { criteriaOn, limitText, quantityTitle } from "../model/quantities";
+import { criteriaOn, criterionText, quantityTitle } from "../model/quantities";
 import { cellPen } from "../model/runs";
 import { type Axis, DATE_AXIS } from "../plot/axis";
 import type { Figure, Rule, Trace } from "../plot/figure";
@@ -86,7 +86,7 @@ export function seriesFigure(run: Run, quantity: Quantity, series: Series[], sca
       relative && threshold.case === (ofPeak ? "ofPeakPct" : "ofInitialPct")
         ? [threshold.value]
         : levelsOf(criterion, single?.values).map((level) => level * factor(single?.values));
-    const label = `Failure: ${limitText(criterion, quantity.unit)}`;
+    const label = `Failure: ${criterionText(run, criterion)}`;
     return levels
       .filter(Number.isFinite)
       .map((at) => ({ axis: "y", at, label, color: "--danger" }));

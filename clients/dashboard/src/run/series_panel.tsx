@@ -2,7 +2,7 @@ import type { Quantity } from "agelab/v1/reading_pb";
 import type { Series } from "agelab/v1/reading_service_pb";
 import type { Run } from "agelab/v1/run_pb";
 import type { ComponentChildren } from "preact";
-import { useMemo } from "preact/hooks";
+import { useLayoutEffect, useMemo } from "preact/hooks";
 
 import { api } from "../api/clients";
 import { useQuery } from "../api/query";
@@ -12,16 +12,17 @@ import { total } from "../model/runs";
 import type { Figure } from "../plot/figure";
 import { Plot } from "../plot/plot";
 import { Switch } from "../ui/controls";
-import { Empty, Loaded, Panel } from "../ui/panel";
-import { type Scales, seriesFigure, TIME_SCALES, usualScale, VALUE_SCALES } from "./series_figure";
+import { Empty, Loaded, Loading, Panel } from "../ui/panel";
+import type { ReadingView } from "./reading_view";
+import { type Scales, seriesFigure, usualScale, VALUE_SCALES } from "./series_figure";
 
 /** In one plot. More would not show, and the daemon's reduction keeps every spike. */
 const POINT_BUDGET = 40_000;
 
 interface Props {
   run: Run;
+  view: ReadingView;
   quantity: Quantity;
-  monitors?: boolean;
   /** By default, every device. */
   cells?: string[];
   device?: string;
@@ -30,19 +31,10 @@ interface Props {
   children?: ComponentChildren;
 }
 
-export function useTimeScale() {
-  return useChoice("time", TIME_SCALES, "linear");
-}
-
-export function TimeSwitch() {
-  const [time, setTime] = useTimeScale();
-  return <Switch label="Time axis" choices={TIME_SCALES} value={time} onChange={setTime} />;
-}
-
 /** One quantity over time, redrawn as readings are stored. */
 export function SeriesPanel(props: Props) {
-  const { run, quantity, monitors = false, cells = [], device, children } = props;
-  const [time] = useTimeScale();
+  const { run, view, quantity, cells = [], device, children } = props;
+  const { monitors, time, onNoHours } = view;
   const usual = usualScale(run, quantity.name);
   const [value, setValue] = useChoice(`y.${quantity.name}`, VALUE_SCALES, usual);
 
@@ -61,6 +53,11 @@ export function SeriesPanel(props: Props) {
     String(monitors ? run.monitorCount : run.readingCount),
   );
 
+  const noHours = !query.pending && query.data?.series.length === 0 && run.monitorCount > 0n;
+  useLayoutEffect(() => {
+    if (noHours) onNoHours?.();
+  }, [noHours, onNoHours]);
+
   const title = quantityTitle(quantity.name);
   return (
     <Panel
@@ -71,6 +68,7 @@ export function SeriesPanel(props: Props) {
     >
       <Loaded query={query}>
         {({ series, byTime }) => {
+          if (series.length === 0 && query.pending) return <Loading />;
           if (series.length === 0) return <Empty>{whyEmpty(run, monitors, byTime)}</Empty>;
           // Until the answer for a new axis has come, the old one stays on its own.
           const axis = byTime ? "date" : time === "date" ? "linear" : time;
@@ -87,7 +85,8 @@ function whyEmpty(run: Run, monitors: boolean, byTime: boolean): string {
     return run.endTime ? "Nothing was read." : "No readings yet. They appear as they are stored.";
   }
   const other = byTime ? "stress time" : "the date";
-  return `No good readings of the aging stage on this axis. Try ${other} as the time axis.`;
+  const wanted = monitors ? "such readings" : "good readings of the aging stage";
+  return `No ${wanted} on this axis. Try ${other} as the time axis.`;
 }
 
 function SeriesPlot(props: Props & Scales & { series: Series[] }) {

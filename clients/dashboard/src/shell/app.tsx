@@ -1,30 +1,55 @@
+import type { Alarm } from "agelab/v1/alarm_pb";
 import type { ComponentChildren } from "preact";
 import { useEffect, useErrorBoundary, useLayoutEffect, useRef } from "preact/hooks";
 
-import { counted, joined, localTime } from "../format";
+import { AuditPage } from "../access/audit_page";
+import { SignInPage } from "../access/sign_in_page";
+import { explain } from "../api/errors";
+import { session } from "../api/session";
+import { StandingContext, useStanding, useStandingQuery } from "../api/standing";
+import { FleetPage, SitePage } from "../fleet/hub_pages";
+import { joined, localTime } from "../format";
 import { LabPage } from "../lab/lab_page";
 import { useRoute } from "../location";
 import { NewMatrixPage } from "../matrix/new_matrix_page";
-import { links, type Page } from "../route";
+import type { Page } from "../route";
 import { RunFrame } from "../run/run_frame";
 import { useStore } from "../store";
-import { theme, toggleTheme } from "../theme";
-import { NavLink, NotFound } from "../ui/navigation";
-import { Failure } from "../ui/panel";
-import { EmergencyStop } from "./emergency_stop";
+import { NotFound } from "../ui/navigation";
+import { Empty, Failure, Loading } from "../ui/panel";
 import { type Heartbeat, useHeartbeat } from "./heartbeat";
+import { Bar, ThemeButton, TopBar } from "./top_bar";
 
 function titleOf(page: Page): string {
   if (page.kind === "device") return `${page.device} · ${page.run}`;
   if (page.kind === "lifetime") return `Lifetime · ${page.run}`;
+  if (page.kind === "site") return page.site;
   return page.kind === "run"
     ? page.run
-    : { lab: "Lab", new: "New matrix", unknown: "Not found" }[page.kind];
+    : { lab: "Lab", new: "New matrix", audit: "Audit log", unknown: "Not found" }[page.kind];
 }
 
+/** Without a token that the daemon takes, nothing is asked, and nothing that was seen is kept. */
 export function App() {
+  const { wanted } = useStore(session);
+  if (!wanted) return <Dashboard />;
+  return (
+    <>
+      <Bar>
+        <span class="contact">○ Signed out</span>
+        <ThemeButton />
+      </Bar>
+      <main>
+        <SignInPage wanted={wanted} />
+      </main>
+    </>
+  );
+}
+
+function Dashboard() {
   const { page } = useRoute();
   const heartbeat = useHeartbeat();
+  const standing = useStandingQuery();
   const main = useRef<HTMLElement>(null);
   const title = titleOf(page);
 
@@ -32,71 +57,51 @@ export function App() {
     document.title = joined([title, "agelab"]);
   }, [title]);
   // As when a page is loaded, the keyboard and screen readers start at its top.
+  const shown = useRef(title);
   useLayoutEffect(() => {
+    if (shown.current === title) return;
+    shown.current = title;
     main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [title]);
 
   return (
-    <>
+    <StandingContext.Provider value={standing}>
       <div class="top">
         <TopBar page={page} heartbeat={heartbeat} />
-        {heartbeat.lost && <Outage lastContact={heartbeat.lastContact} />}
+        {heartbeat.lost && <Outage {...heartbeat} />}
       </div>
       <main ref={main} tabIndex={-1} class={heartbeat.lost ? "stale" : undefined}>
-        <Guard key={"run" in page ? `run ${page.run}` : page.kind}>
-          {page.kind === "lab" && <LabPage alarms={heartbeat.alarms.data} />}
-          {page.kind === "new" && <NewMatrixPage />}
-          {page.kind === "unknown" && <NotFound>This link leads nowhere.</NotFound>}
-          {"run" in page && <RunFrame page={page} />}
+        <Guard key={"run" in page ? `run ${page.run}` : `${page.kind} ${title}`}>
+          <Content page={page} alarms={heartbeat.alarms.data} />
         </Guard>
       </main>
-    </>
+    </StandingContext.Provider>
   );
 }
 
-function TopBar({ page, heartbeat: { alarms, lost } }: { page: Page; heartbeat: Heartbeat }) {
-  const otherTheme = useStore(theme) === "dark" ? "Light" : "Dark";
-  const open = alarms.data ?? [];
-  const interlock = open.some((alarm) => alarm.interlock);
-  return (
-    <header class="bar">
-      <a class="brand" href={links.lab}>
-        <img src="icon.svg" alt="" width={20} height={20} /> agelab
-      </a>
-      <nav class="tabs" aria-label="Main">
-        <NavLink href={links.lab} current={page.kind === "lab"}>
-          Lab
-        </NavLink>
-        <NavLink href={links.newMatrix} current={page.kind === "new"}>
-          New matrix
-        </NavLink>
-      </nav>
-      <span aria-live="polite">
-        {open.length > 0 && (
-          <a class={`badge ${interlock ? "danger" : "warning"}`} href={links.lab}>
-            ▲ {counted(open.length, "alarm")}
-          </a>
-        )}
-      </span>
-      <span class={lost || alarms.pending ? "contact" : "contact live"}>
-        {lost ? "○ Offline" : alarms.pending ? "○ Connecting" : "● Live"}
-      </span>
-      <button class="plain" onClick={toggleTheme}>
-        {otherTheme} theme
-      </button>
-      <EmergencyStop />
-    </header>
-  );
+function Content({ page, alarms }: { page: Page; alarms?: Alarm[] }) {
+  const { caller, hub, sites, may } = useStanding();
+  // A run is the same page on any daemon, and so need not wait to learn which this is.
+  if ("run" in page) return <RunFrame page={page} />;
+  if (!caller || (hub && !sites)) return <Loading />;
+  if (page.kind === "lab")
+    return sites ? <FleetPage {...{ sites, alarms }} /> : <LabPage alarms={alarms} />;
+  if (page.kind === "site" && sites) return <SitePage name={page.site} {...{ sites, alarms }} />;
+  if (page.kind === "new") return <NewMatrixPage />;
+  if (page.kind !== "audit") return <NotFound>This link leads nowhere.</NotFound>;
+  return may("ListAuditEntries") ? <AuditPage /> : <Empty>The audit log is for admins.</Empty>;
 }
 
-function Outage({ lastContact }: { lastContact?: number }) {
+function Outage({ alarms, lastContact }: Heartbeat) {
   return (
     <p class="outage" role="alert">
-      <b>The daemon does not answer.</b>{" "}
+      <b>{explain(alarms.error).replace(/\.?$/, ".")}</b>{" "}
       {lastContact && `What you see is stale, as of ${localTime(lastContact)}. `}
-      This page will recover by itself. While the daemon is down, its interlocks and the emergency
-      stop do not work.
+      This page will recover by itself.{" "}
+      {useStanding().hub
+        ? "The sites do not depend on the hub, and go on."
+        : "While the daemon is down, its interlocks and the emergency stop do not work."}
     </p>
   );
 }

@@ -4,6 +4,7 @@ import { useState } from "preact/hooks";
 import { api } from "../api/clients";
 import { useCommand } from "../api/command";
 import { clearTheLine } from "../api/query";
+import { useStanding } from "../api/standing";
 import { counted } from "../format";
 import { Dialog } from "../ui/dialog";
 import { Notice } from "../ui/panel";
@@ -12,9 +13,19 @@ const PATIENCE_MS = 30_000;
 
 export function EmergencyStop() {
   const [open, setOpen] = useState(false);
+  const { caller, hub, rack, may } = useStanding();
+  if (caller && !may("StopAll")) {
+    const why = hub ? "at the site" : rack ? "engineers only" : "no rack to stop";
+    return <span class="no-stop">Emergency stop: {why}</span>;
+  }
+  // It is offered all the same when the daemon is slow to say whether it would work.
   return (
     <>
-      <button class="danger stop" accessKey="s" onClick={() => setOpen(true)}>
+      <button
+        class={caller ? "danger stop" : "danger stop late"}
+        accessKey="s"
+        onClick={() => setOpen(true)}
+      >
         Emergency stop
       </button>
       {open && <StopDialog onClose={() => setOpen(false)} />}
@@ -44,6 +55,7 @@ function StopDialog({ onClose }: { onClose: () => void }) {
         <button onClick={() => stop(false)}>Cool down, then switch off</button>
         <p>Pauses every run. Bias stays on until its chamber has cooled.</p>
       </div>
+      <p class="aside">What stations drive by themselves is not stopped.</p>
       <div role="status">
         {command.busy && <p>Waiting for the instruments to confirm…</p>}
         {command.failure && (

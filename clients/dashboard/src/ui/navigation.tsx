@@ -1,5 +1,6 @@
 import type { ComponentChildren } from "preact";
 
+import { useStanding } from "../api/standing";
 import { links } from "../route";
 
 export function NavLink(props: { href: string; current: boolean; children: ComponentChildren }) {
@@ -8,6 +9,10 @@ export function NavLink(props: { href: string; current: boolean; children: Compo
       {props.children}
     </a>
   );
+}
+
+export function ScheduleLink() {
+  return useStanding().may("CreateRun") ? <a href={links.newMatrix}>Schedule a matrix</a> : null;
 }
 
 export function NotFound({ children }: { children: ComponentChildren }) {

@@ -30,6 +30,8 @@ export function Panel({ title, tools, wide, children }: PanelProps) {
 
 export const Empty = ({ children }: Children) => <p class="empty">{children}</p>;
 
+export const Loading = () => <p class="empty loading">Loading…</p>;
+
 export type Tone = "quiet" | "good" | "active" | "warning" | "danger";
 
 export function Badge({ tone, children }: Children & { tone: Tone }) {
@@ -71,7 +73,7 @@ interface LoadedProps<T> {
 /** Shows a query's data, or why there are none. Data that are out of date are dimmed. */
 export function Loaded<T>({ query: { data, error, pending }, children }: LoadedProps<T>) {
   if (data === undefined) {
-    return error ? <Failure text={explain(error)} /> : <p class="empty loading">Loading…</p>;
+    return error ? <Failure text={explain(error)} /> : <Loading />;
   }
   return (
     <div class={pending || error ? "loaded outdated" : "loaded"} aria-busy={pending}>
