@@ -22,7 +22,7 @@ for_tests=(
   python3-pytest python3-grpcio python3-protobuf grpc-proto
   python3-pyvisa python3-pyvisa-py python3-pymeasure python3-pymodbus python3-serial-asyncio lxi-tools
   python3-pandas python3-numpy python3-pip python3-venv python3-build python3-setuptools python3-wheel
-  python3-openpyxl git chromium postgresql
+  python3-openpyxl curl openssl git chromium postgresql
 )
 for_lint=(clang-format-19 clang-tidy-19 shellcheck flake8 mypy)
 

@@ -76,25 +76,30 @@ Detached Relay::PassRequests(Self self) {
     }
     if (!came && !client_streams()) refusal_ = {grpc::INVALID_ARGUMENT, "no request came"};
 
-    const bool first = !back_;
-    if (first && !refusal_.ok()) {
+    if (!back_ && !refusal_.ok()) {
       Finish(self, refusal_);
       co_return;
     }
-    if (first) OpenBack();
     const bool passes = came && refusal_.ok();
     more = passes && client_streams();
-    if (passes) {
-      ++unanswered_;
-      back_->Write(request, more ? grpc::WriteOptions() : grpc::WriteOptions().set_last_message(),
-                   &step);
-    } else {
-      back_->WritesDone(&step);
-    }
-    request.Clear();
-    if (first) PassAnswers(self);
+    SendBack(passes ? &request : nullptr, step);
     if (!co_await step) co_return;
   }
+}
+
+// With no `request`, says that there will be no more.
+void Relay::SendBack(grpc::ByteBuffer* request, Step& sent) {
+  const bool first = !back_;
+  if (first) OpenBack();
+  if (request == nullptr) {
+    back_->WritesDone(&sent);
+  } else {
+    ++unanswered_;
+    grpc::WriteOptions options;
+    back_->Write(*request, client_streams() ? options : options.set_last_message(), &sent);
+    request->Clear();
+  }
+  if (first) PassAnswers(shared_from_this());
 }
 
 Detached Relay::PassAnswers(Self self) {
@@ -125,7 +130,6 @@ Detached Relay::PassAnswers(Self self) {
   Finish(self, status, answer);
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): a coroutine must own its arguments.
 Detached Relay::Finish([[maybe_unused]] Self self, grpc::Status status, grpc::ByteBuffer answer) {
   ending_ = true;
   pass_.reset();

@@ -79,6 +79,7 @@ class Relay : public std::enable_shared_from_this<Relay> {
   void Deny(const Refused& refused);
   void CheckStanding();
   void OpenBack();
+  void SendBack(grpc::ByteBuffer* request, Step& sent);
   [[nodiscard]] grpc::Status Outcome(const grpc::Status& of_service) const;
 
   [[nodiscard]] bool client_streams() const { return !method_ || method_->client_streaming(); }
