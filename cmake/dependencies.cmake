@@ -16,7 +16,7 @@ find_program(AGELAB_GRPC_PLUGIN grpc_cpp_plugin REQUIRED)
 
 # Where the system has only the library, deploy/install-deps.sh unpacks the headers.
 find_path(AGELAB_PROMETHEUS_INCLUDE prometheus/text_serializer.h REQUIRED
-          HINTS "${PROJECT_SOURCE_DIR}/build/prometheus/usr/include")
+          HINTS "${PROJECT_SOURCE_DIR}/build/prometheus-cpp/usr/include")
 find_library(AGELAB_PROMETHEUS NAMES prometheus-cpp-core libprometheus-cpp-core.so.1.0 REQUIRED)
 add_library(prometheus_core INTERFACE)
 target_include_directories(prometheus_core SYSTEM INTERFACE "${AGELAB_PROMETHEUS_INCLUDE}")

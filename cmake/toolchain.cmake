@@ -30,7 +30,7 @@ find_program(AGELAB_MOLD mold)
 if(AGELAB_MOLD)
   add_link_options(-fuse-ld=mold)
 endif()
-add_link_options(LINKER:--as-needed)
+add_link_options(LINKER:--as-needed,-z,now)
 
 if(AGELAB_SANITIZE)
   # Unoptimised, since compiling costs more here than the tests do.

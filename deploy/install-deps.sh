@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing on Debian 12, and never removes a package.
-# Usage: deploy/install-deps.sh [build|test|lint]   Each level includes those before it.
+# Usage: deploy/install-deps.sh [build|test|lint|install]   test includes build, and the last two test.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 level=${1:-build}
@@ -22,7 +22,7 @@ for_tests=(
   python3-pytest python3-grpcio python3-protobuf grpc-proto
   python3-pyvisa python3-pyvisa-py python3-pymeasure python3-pymodbus python3-serial-asyncio lxi-tools
   python3-pandas python3-numpy python3-pip python3-venv python3-build python3-setuptools python3-wheel
-  python3-openpyxl curl openssl git chromium postgresql
+  python3-openpyxl curl openssl git chromium postgresql groff-base zsh
 )
 for_lint=(clang-format-19 clang-tidy-19 shellcheck flake8 mypy)
 
@@ -30,8 +30,9 @@ case $level in
   build) ;;
   test) packages+=("${for_tests[@]}") ;;
   lint) packages+=("${for_tests[@]}" "${for_lint[@]}") ;;
+  install) packages+=("${for_tests[@]}" debootstrap lintian systemd-container) ;;
   *)
-    echo "usage: $0 [build|test|lint]" >&2
+    echo "usage: $0 [build|test|lint|install]" >&2
     exit 2
     ;;
 esac
@@ -78,8 +79,8 @@ has_boost() {
   ((${version:-0} >= 108100))
 }
 
-# Usage: unpack_headers PACKAGE FOLDER
-unpack_headers() {
+# Usage: unpack PACKAGE FOLDER
+unpack() {
   echo "Unpacking $1 under build/$2"
   mkdir -p "$root/build"
   download=$(mktemp -d "$root/build/$2.XXXXXX")
@@ -94,7 +95,10 @@ unpack_headers() {
 
 # Installing Boost 1.81 would remove Debian's default Boost, and SciPy with it.
 has_boost /usr/include || has_boost "$root/build/boost/usr/include" ||
-  unpack_headers libboost1.81-dev boost
+  unpack libboost1.81-dev boost
 # Installing this would bring a web server, and remove any other flavour of libcurl.
-[[ -d /usr/include/prometheus || -d $root/build/prometheus ]] ||
-  unpack_headers prometheus-cpp-dev prometheus
+[[ -d /usr/include/prometheus || -d $root/build/prometheus-cpp ]] ||
+  unpack prometheus-cpp-dev prometheus-cpp
+# Installing this would start a server on every address of the machine.
+[[ $level == build || -x /usr/bin/promtool || -d $root/build/prometheus ]] ||
+  unpack prometheus prometheus

@@ -1,5 +1,5 @@
 agelab_library(agelab_manual completion.cpp man_page.cpp manual.cpp)
-target_link_libraries(agelab_manual PRIVATE CLI11::CLI11 fmt::fmt)
+target_link_libraries(agelab_manual PRIVATE agelab_files CLI11::CLI11)
 
 # Each program writes its own man page and completion, where an installation has them.
 set(kinds man bash zsh)

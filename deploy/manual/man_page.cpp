@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "deploy/manual/command.h"
+#include "proto/files/text.h"
 
 namespace agelab::manual {
 namespace {
@@ -29,6 +30,11 @@ std::string Roff(const std::string& text) {
 
 std::string Sentence(const std::string& text) {
   return text.empty() ? "" : Roff(text) + (text.ends_with('.') ? "\n" : ".\n");
+}
+
+// The first clause of its description, as `whatis` has it.
+std::string Summary(const Command& program) {
+  return files::Lower(program.description.substr(0, program.description.find_first_of(":,.")));
 }
 
 std::string Placeholder(const Parameter& parameter) {
@@ -102,10 +108,11 @@ std::string ManPage(const Command& program) {
 .SH NAME
 {0} \- {2}
 .SH SYNOPSIS
-{3}.SH OPTIONS
-{4}{5})",
-                                 program.name, AGELAB_VERSION, Roff(program.description),
-                                 Synopsis(program), Entries(program.options), Footer(program));
+{3}.SH DESCRIPTION
+{4}{5}.SH OPTIONS
+{6})",
+                                 program.name, AGELAB_VERSION, Roff(Summary(program)),
+                                 Synopsis(program), Sentence(program.description), Footer(program), Entries(program.options));
   if (!program.commands.empty()) page += ".SH COMMANDS\n" + Subsections(program);
   page += R"(.SH EXIT STATUS
 0 when done, 1 when refused or failed, and 2 for wrong usage.

@@ -34,8 +34,11 @@ Parameter ParameterOf(const CLI::Option& option) {
 
 Command CommandOf(const CLI::App& app, const std::string& path) {
   Command command{app.get_name(), path, app.get_description(), app.get_footer()};
+  // CLI11 hands a footer down to the commands that have none.
+  const CLI::App* const parent = app.get_parent();
+  if (parent != nullptr && parent->get_footer() == command.footer) command.footer.clear();
   for (const CLI::Option* option : app.get_options()) {
-    const bool said_above = option == app.get_help_ptr() && app.get_parent() != nullptr;
+    const bool said_above = option == app.get_help_ptr() && parent != nullptr;
     if (option->get_group().empty() || said_above) continue;
     Parameter parameter = ParameterOf(*option);
     if (option->nonpositional()) command.options.push_back(parameter);
