@@ -16,6 +16,7 @@ data: /var/lib/agelab
 
 # To copy everything into a fleet's database.
 #site: room-1
+#accept_plans: true
 #mirror: postgres://agelab@127.0.0.1/fleet
 
 # To be a hub instead, with no data and no rack.

@@ -39,7 +39,8 @@ def test_its_dependencies_are_enough_for_the_demo(machine):
 def lab(machine):
     """Booted, with what the tests use, but without agelab."""
     machine.sh(f"apt-get -qq update; {APT} install /srv/agelab.deb systemd dbus man-db bash-completion curl "
-               "python3-venv python3-grpcio python3-protobuf; dpkg --purge agelab")
+               "python3-venv python3-grpcio python3-protobuf; dpkg --purge agelab;"
+               f"{APT} install --download-only postgresql")
     with machine.booted():
         yield machine
 
@@ -132,6 +133,19 @@ def test_an_upgrade_neither_interrupts_a_run_nor_starts_one(lab):
     assert lab.service("ActiveState") == "inactive"
     lab.sh("systemctl start agelabd")
     wait_for_stress(lab)
+
+
+def test_the_same_unit_mirrors_and_is_a_hub(lab):
+    lab.sh(f"{APT} install postgresql; cp -p /etc/agelab/agelabd.yaml /srv/alone.yaml;"
+           "su postgres -c 'createuser agelab; createdb --owner agelab fleet'")
+    lab.sh("printf 'site: room-1\\nmirror: postgres:///fleet\\n' >> /etc/agelab/agelabd.yaml;"
+           "systemctl restart agelabd")
+    until(lambda: "ired" in lab.sh("su postgres -c 'pg_dump --data-only fleet'"), "the copy")
+    lab.sh("echo 'hub: postgres:///fleet' > /etc/agelab/agelabd.yaml; systemctl restart agelabd")
+    assert "room-1:ired" in lab.sh("agelab runs")
+    fed = lab.service("WatchdogTimestampMonotonic")
+    until(lambda: lab.service("WatchdogTimestampMonotonic") != fed, "the hub to feed the watchdog")
+    lab.sh("cp -p /srv/alone.yaml /etc/agelab/agelabd.yaml; systemctl restart agelabd")
 
 
 def test_the_wheel_streams_over_tls_with_a_station_token(lab, tmp_path):

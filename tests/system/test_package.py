@@ -45,6 +45,7 @@ def test_all_that_it_puts_in_etc_survives_an_upgrade_and_it_owns_no_data(root):
     assert sorted(os.listdir(root)) == ["DEBIAN", "etc", "lib", "usr"]
 
 
+@pytest.mark.skipif(not (BIN.parent / "share/agelab/dashboard").exists(), reason="AGELAB_DASHBOARD is off")
 def test_the_demo_runs_with_its_dashboard(root, tmp_path):
     ours, theirs = pty.openpty()
     log = tmp_path / "log"
