@@ -82,7 +82,8 @@ void CommandTree::AddLifetimes(CLI::App& fit) {
   AddTable(paths, kLongTableHelp);
   CLI::App& report = AddOnRun("report", Report, "Write a report of a run, as one HTML file",
                               "report ired --output ired.html");
-  report.add_option("--output", given_.output, "By default RUN-report.html; - is standard output");
+  report.add_option("--output", given_.output, "By default RUN-report.html; - is standard output")
+      ->type_name("FILE");
   for (CLI::App* command : {&stored, &paths, &report}) {
     AddPathOptions(*command, command == &paths);
     command->add_flag("--mixed", given_.analysis.mixed,

@@ -58,7 +58,8 @@ void CommandTree::AddFiles() {
                            "export ired --format csv > ired.csv");
   out.add_option("--format", files.format, "By default csv, or as --output ends")
       ->check(CLI::IsMember({"csv", "xlsx"}));
-  out.add_option("-o,--output", given_.output, "A file to write instead of standard output");
+  out.add_option("-o,--output", given_.output, "A file to write instead of standard output")
+      ->type_name("FILE");
   out.add_option("--table", given_.table)
       ->check(CLI::IsMember({"readings", "sweeps", "summaries", "monitors", "devices", "events"}))
       ->capture_default_str();
