@@ -14,6 +14,7 @@
 #include "server/fleet/hub.h"
 #include "server/fleet/hub_access.h"
 #include "server/fleet/site_host.h"
+#include "server/ops/heartbeat.h"
 #include "server/ops/lab_metrics.h"
 #include "server/ops/log.h"
 #include "server/options.h"
@@ -73,7 +74,7 @@ void ServeLab(const Options& options) {
   }
   ops::Metrics metrics;
   ops::Heartbeat heartbeat(loop, metrics);
-  ops::AddLabMetrics(metrics, store, engine, heartbeat);
+  ops::AddLabMetrics(metrics, store, engine);
   std::optional<fleet::Mirror> mirror;
   if (!options.mirror.empty()) {
     mirror.emplace(fleet::Mirror::Settings{options.mirror, options.site, options.accept_plans},

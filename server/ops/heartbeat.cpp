@@ -13,7 +13,6 @@ namespace {
 
 // Often enough for any WatchdogSec of a second or more.
 constexpr std::chrono::milliseconds kBeatPeriod{500};
-constexpr std::chrono::seconds kStalledAfter{2};
 
 // The protocol of sd_notify(3). That function itself is not used, because it waits while systemd
 // is busy, and this runs between interlocks. Returns whether the message went.
@@ -45,8 +44,6 @@ Heartbeat::Heartbeat(instruments::EventLoop& loop, Metrics& metrics)
                  std::chrono::duration<double>(Clock::now() - last).count());
   });
 }
-
-bool Heartbeat::stalled() const { return Clock::now() - last_.load() > kStalledAfter; }
 
 void Heartbeat::Beat() {
   last_ = Clock::now();

@@ -16,10 +16,6 @@ class Heartbeat {
   // Must outlive the running of the loop, and every scrape.
   Heartbeat(instruments::EventLoop& loop, Metrics& metrics);
 
-  // Whether the loop has missed its beats, so that a question to it might wait for ever. Safe from
-  // any thread.
-  [[nodiscard]] bool stalled() const;
-
  private:
   using Clock = std::chrono::steady_clock;
 

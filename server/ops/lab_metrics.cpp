@@ -1,6 +1,7 @@
 #include "server/ops/lab_metrics.h"
 
-#include <algorithm>
+#include <future>
+#include <mutex>
 
 #include "agelab/v1/ingest_service.pb.h"
 #include "proto/files/names.h"
@@ -99,10 +100,39 @@ void ReportRack(Scrape& scrape, const v1::Lab& lab) {
   }
 }
 
+// A scrape matters most when the loop hangs, so it must not hang too. Scrapes share one question.
+class StatusAsker {
+ public:
+  explicit StatusAsker(engine::Engine& engine) : engine_(engine) {}
+
+  v1::Lab Ask() {
+    const std::shared_future<v1::Lab> answer = OpenQuestion();
+    if (answer.wait_for(kLoopPatience) != std::future_status::ready) {
+      throw std::runtime_error("the loop that runs the interlocks does not answer");
+    }
+    return answer.get();
+  }
+
+ private:
+  static constexpr std::chrono::seconds kLoopPatience{2};
+
+  std::shared_future<v1::Lab> OpenQuestion() {
+    const std::scoped_lock lock(mutex_);
+    if (!answer_.valid() ||
+        answer_.wait_for(std::chrono::seconds(0)) == std::future_status::ready) {
+      answer_ = std::async(std::launch::async, [this] { return engine_.Status(); });
+    }
+    return answer_;
+  }
+
+  engine::Engine& engine_;
+  std::mutex mutex_;  // Guards the next.
+  std::shared_future<v1::Lab> answer_;
+};
+
 }  // namespace
 
-void AddLabMetrics(Metrics& metrics, storage::Store& store, engine::Engine& engine,
-                   const Heartbeat& heartbeat) {
+void AddLabMetrics(Metrics& metrics, storage::Store& store, engine::Engine& engine) {
   metrics.Add([&](Scrape& scrape) { ReportDisk(scrape, store.path()); });
   metrics.Add([&](Scrape& scrape) {
     storage::Reader reader = store.Read();
@@ -110,8 +140,8 @@ void AddLabMetrics(Metrics& metrics, storage::Store& store, engine::Engine& engi
     ReportStations(scrape, reader.Stations("", kMostStations));
   });
   metrics.Add([&](Scrape& scrape) { ReportAlarms(scrape, store, engine); });
-  metrics.Add([&](Scrape& scrape) {
-    if (!heartbeat.stalled()) ReportRack(scrape, engine.Status());
+  metrics.Add([asker = std::make_shared<StatusAsker>(engine)](Scrape& scrape) {
+    ReportRack(scrape, asker->Ask());
   });
 }
 

@@ -74,7 +74,9 @@ def test_it_shows_an_instrument_that_does_not_answer(stressing):
 
 def test_it_answers_while_the_loop_hangs(daemon):
     with stalled_loop(daemon):
-        until(lambda: scrape(daemon)["agelab_heartbeat_age_seconds"] > 2)
+        assert scrape(daemon)["agelab_scrape_failures"] == 1
+        assert scrape(daemon)["agelab_heartbeat_age_seconds"] > 2
+    assert scrape(daemon)["agelab_scrape_failures"] == 0
 
 
 @needs_prometheus

@@ -1,12 +1,14 @@
 """The .deb of this build, unpacked elsewhere. tests/install/run.sh installs it for real."""
 
+import http.client
+import json
 import os
 import pty
 import re
 import shutil
 import signal
 import subprocess
-import urllib.request
+from contextlib import closing
 
 import pytest
 from harness import BIN, PATIENCE_S, slow, until
@@ -46,7 +48,7 @@ def test_all_that_it_puts_in_etc_survives_an_upgrade_and_it_owns_no_data(root):
 
 
 @pytest.mark.skipif(not (BIN.parent / "share/agelab/dashboard").exists(), reason="AGELAB_DASHBOARD is off")
-def test_the_demo_runs_with_its_dashboard(root, tmp_path):
+def test_on_a_terminal_the_demo_keeps_its_dashboard(root, tmp_path):
     ours, theirs = pty.openpty()
     log = tmp_path / "log"
     with log.open("w") as errors:
@@ -54,17 +56,22 @@ def test_the_demo_runs_with_its_dashboard(root, tmp_path):
                                 cwd=tmp_path, env={"TMPDIR": tmp_path})
     try:
         until(lambda: "until Ctrl-C" in log.read_text() or demo.poll() is not None)
-        url = re.search(r"stays at (\S+)", log.read_text())[1]
-        for name in ("index.html", "app.js"):
-            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url + name) as answer:
-                assert answer.read() == (root / "usr/share/agelab/dashboard" / name).read_bytes()
+        at_start, at_end = re.findall(r"http://(\S+)/", log.read_text())
+        assert at_start == at_end
+        with closing(http.client.HTTPConnection(at_end)) as connection:
+            for name in ("index.html", "app.js"):
+                connection.request("GET", f"/{name}")
+                assert connection.getresponse().read() == (root / "usr/share/agelab/dashboard" / name).read_bytes()
+            connection.request("POST", "/agelab.v1.RunService/GetRun", '{"name": "runs/optocoupler"}',
+                               {"Content-Type": "application/json"})
+            assert json.load(connection.getresponse())["state"] == "RUN_STATE_COMPLETED"
         assert b"median life" in os.read(ours, 1 << 16)
     finally:
         demo.send_signal(signal.SIGINT)
         status = demo.wait(PATIENCE_S)
         os.close(ours)
         os.close(theirs)
-    assert status == 0
+    assert status == 0 and list(tmp_path.iterdir()) == [log]
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="there is no systemd")

@@ -4,10 +4,7 @@ import base64
 import http.client
 import json
 import os
-import pty
-import re
 import shutil
-import signal
 import socket
 import struct
 import subprocess
@@ -17,7 +14,7 @@ from urllib.parse import quote
 
 import harness
 import pytest
-from harness import BIN, PATIENCE_S, ROOT, Daemon, slow, until
+from harness import BIN, PATIENCE_S, ROOT, Daemon, until
 
 JSON = {"Content-Type": "application/json"}
 STREAM = {"Content-Type": "application/connect+json"}
@@ -264,25 +261,3 @@ def test_the_labs_status_is_what_the_engine_knows(stressing, tmp_path):
     assert instrument("psu-1")["health"] == "INSTRUMENT_HEALTH_OK" and instrument("psu-1")["last_error"]
     assert {socket["use"] for board in daemon.call("RackService.GetLab")["boards"]
             for socket in board["sockets"]} == {"SOCKET_USE_FREE"}
-
-
-@slow
-def test_on_a_terminal_the_demo_keeps_its_dashboard(tmp_path):
-    ours, theirs = pty.openpty()
-    log = tmp_path / "log"
-    with log.open("w") as errors:
-        demo = subprocess.Popen([BIN / "agelab", "demo", "optocoupler"], stdout=theirs, stderr=errors,
-                                env={**os.environ, "TMPDIR": tmp_path})
-    try:
-        until(lambda: "until Ctrl-C" in log.read_text() or demo.poll() is not None)
-        at_start, at_end = re.findall(r"http://(\S+)/", log.read_text())
-        assert at_start == at_end
-        with closing(http.client.HTTPConnection(at_end)) as connection:
-            connection.request("POST", GET_RUN, '{"name": "runs/optocoupler"}', JSON)
-            assert json.load(connection.getresponse())["state"] == "RUN_STATE_COMPLETED"
-    finally:
-        demo.send_signal(signal.SIGINT)
-        status = demo.wait(PATIENCE_S)
-        os.close(ours)
-        os.close(theirs)
-    assert status == 0 and list(tmp_path.iterdir()) == [log]
