@@ -116,5 +116,11 @@ describe("the dashboard, with access control", () => {
     assert.match(note[6], /fan.* is loud/);
   });
 
+  step("on a tablet, the emergency stop keeps its corner", async () => {
+    await page.setViewportSize({ width: 768, height: 900 });
+    const box = await page.getByRole("button", { name: "Emergency stop" }).boundingBox();
+    assert(box.y < 10 && box.x + box.width > 740, JSON.stringify(box));
+  });
+
   test("nothing went wrong, and no token was in an address", () => assert.deepEqual(mishaps, []));
 });

@@ -27,7 +27,7 @@ function detailOf({ request, reason }: AuditEntry) {
 }
 
 const COLUMNS: Column<AuditEntry>[] = [
-  { title: "Entry", kind: "number", minor: true, cell: ({ id }) => count(id) },
+  { title: "Entry", minor: true, cell: ({ id }) => count(id) },
   { title: "Time", cell: ({ callTime }) => localTime(millis(callTime) ?? 0) },
   { title: "Who", cell: ({ caller, role }) => `${caller} (${word(Role, role)})` },
   { title: "From", minor: true, cell: ({ peer }) => peer },

@@ -68,7 +68,11 @@ export function RunList({ runs }: { runs: Run[] }) {
             },
             { title: "Failed", kind: "number", cell: failedText },
             { title: "End", cell: (run) => when(run.endTime ?? run.expectedEndTime) },
-            { title: "Analysis", cell: ({ id }) => <a href={links.lifetime(id)}>Lifetime</a> },
+            {
+              title: "Analysis",
+              minor: true,
+              cell: ({ id }) => <a href={links.lifetime(id)}>Lifetime</a>,
+            },
           ]}
         />
       )}

@@ -1,4 +1,4 @@
-import type { Run } from "agelab/v1/run_pb";
+import type { Cell, Run } from "agelab/v1/run_pb";
 import type { CheckPlanResponse, Problem } from "agelab/v1/run_service_pb";
 
 import type { Query } from "../api/query";
@@ -7,7 +7,7 @@ import { total } from "../model/runs";
 import { CellName, queueColumns } from "../run/matrix";
 import { Action } from "../ui/dialog";
 import { Facts, Loaded, Notice, Simulated, Warnings } from "../ui/panel";
-import { Table } from "../ui/table";
+import { type Column, Table } from "../ui/table";
 
 interface Props {
   check: Query<CheckPlanResponse>;
@@ -68,6 +68,10 @@ function Problems({ problems, withLines }: { problems: Problem[]; withLines: boo
 
 function Placement({ run }: { run: Run }) {
   const devices = run.cells.flatMap((cell) => cell.devices.map((device) => ({ cell, device })));
+  const named: Column<Cell> = {
+    title: "Cell",
+    cell: ({ name }) => <CellName run={run} name={name} />,
+  };
   return (
     <>
       <Facts
@@ -88,7 +92,7 @@ function Placement({ run }: { run: Run }) {
       <Table
         rows={run.cells}
         columns={[
-          { title: "Cell", cell: ({ name }) => <CellName run={run} name={name} /> },
+          named,
           { title: "Chamber", optional: true, cell: (cell) => cell.chamber },
           {
             title: "Sockets",
@@ -102,6 +106,12 @@ function Placement({ run }: { run: Run }) {
             optional: true,
             cell: (cell) => numberedRanges(cell.linkedSockets),
           },
+        ]}
+      />
+      <Table
+        rows={run.cells}
+        columns={[
+          named,
           { title: "Duration", kind: "number", cell: (cell) => hours(cell.durationHours) },
           ...queueColumns(run),
         ]}

@@ -36,8 +36,10 @@ export function App() {
   return (
     <>
       <Bar>
-        <span class="contact">○ Signed out</span>
-        <ThemeButton />
+        <span class="status">
+          <span class="contact">○ Signed out</span>
+          <ThemeButton />
+        </span>
       </Bar>
       <main>
         <SignInPage wanted={wanted} />
@@ -52,10 +54,11 @@ function Dashboard() {
   const standing = useStandingQuery();
   const main = useRef<HTMLElement>(null);
   const title = titleOf(page);
+  const fleet = standing.hub && page.kind === "lab";
 
   useEffect(() => {
-    document.title = joined([title, "agelab"]);
-  }, [title]);
+    document.title = joined([fleet ? "Fleet" : title, "agelab"]);
+  }, [title, fleet]);
   // As when a page is loaded, the keyboard and screen readers start at its top.
   const shown = useRef(title);
   useLayoutEffect(() => {

@@ -11,14 +11,17 @@ import { NavLink } from "../ui/navigation";
 import { EmergencyStop } from "./emergency_stop";
 import type { Heartbeat } from "./heartbeat";
 
-/** All that there is of the top bar before a sign-in. */
-export function Bar({ children }: { children: ComponentChildren }) {
+/** The stop keeps its corner when the rest has to wrap. */
+export function Bar({ children, stop }: { children: ComponentChildren; stop?: ComponentChildren }) {
   return (
     <header class="bar">
-      <a class="brand" href={links.lab}>
-        <img src="icon.svg" alt="" width={20} height={20} /> agelab
-      </a>
-      {children}
+      <div>
+        <a class="brand" href={links.lab}>
+          <img src="icon.svg" alt="" width={20} height={20} /> agelab
+        </a>
+        {children}
+      </div>
+      {stop}
     </header>
   );
 }
@@ -48,7 +51,7 @@ export function TopBar({ page, heartbeat }: { page: Page; heartbeat: Heartbeat }
   const open = alarms.data ?? [];
   const interlock = open.some((alarm) => alarm.interlock);
   return (
-    <Bar>
+    <Bar stop={<EmergencyStop />}>
       <nav class="tabs" aria-label="Main">
         <NavLink href={links.lab} current={page.kind === "lab"}>
           {hub ? "Fleet" : "Lab"}
@@ -69,12 +72,13 @@ export function TopBar({ page, heartbeat }: { page: Page; heartbeat: Heartbeat }
           </a>
         )}
       </span>
-      <span class={lost || alarms.pending ? "contact" : "contact live"}>
-        {lost ? "○ Offline" : alarms.pending ? "○ Connecting" : "● Live"}
+      <span class="status">
+        <span class={lost || alarms.pending ? "contact" : "contact live"}>
+          {lost ? "○ Offline" : alarms.pending ? "○ Connecting" : "● Live"}
+        </span>
+        {caller && !caller.open && <Account caller={caller} />}
+        <ThemeButton />
       </span>
-      {caller && !caller.open && <Account caller={caller} />}
-      <ThemeButton />
-      <EmergencyStop />
     </Bar>
   );
 }
