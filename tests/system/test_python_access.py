@@ -4,29 +4,20 @@ import socket
 import threading
 from concurrent import futures
 
-import grpc
 import pytest
-from harness import PATIENCE_S, Daemon, agelab_json, until
+from guarded import Guarded
+from harness import PATIENCE_S, agelab_json, until
 from python_client import agelab, python
 
 UNKNOWN = "agelab_" + "5" * 64
 
 
-class Secured(Daemon):
-    def __init__(self, folder):
-        made = agelab_json("access", "init", folder / "access")
-        super().__init__(folder, "--access", folder / "access")
-        self.ca = folder / "access/ca.crt"
-        self.admin = self.client(made["secret"])
-
+class Secured(Guarded):
     def client(self, token):
         return agelab.Client(self.address, token=token, ca=self.ca, timeout=PATIENCE_S)
 
-    def token(self, name, role):
-        return self.admin.call("AccessService.CreateToken", name=name, role=role)["secret"]
-
     def revoke(self, name):
-        self.admin.call("AccessService.RevokeToken", name=name)
+        self.call("AccessService.RevokeToken", name=name)
 
     def stored(self):
         return sorted(value for [value] in self.sql("SELECT value FROM v_readings"))
@@ -73,7 +64,7 @@ def refusal(call):
 
 
 def test_a_script_takes_the_variables_of_the_command_line_and_flushes_at_its_end(secured, tmp_path):
-    (tmp_path / "token.txt").write_text(secured.token("bench-1", "station") + "\r\n", encoding="utf-16")
+    (tmp_path / "token.txt").write_text(secured.new("bench-1", "station").token + "\r\n", encoding="utf-16")
     python("-c", "import agelab, os; station = agelab.Station('bench-1', 'lot', units={'power': 'W'}); os.chdir('/');"
            "station.readout('a', {'power': 7}, hours=0)", AGELAB_SERVER=secured.address, AGELAB_CA=str(secured.ca),
            AGELAB_TOKEN=str(tmp_path / "token.txt"), XDG_STATE_HOME=str(tmp_path))
@@ -85,7 +76,7 @@ def test_a_refused_station_keeps_all_says_why_and_goes_on_with_a_good_token(secu
     record(station, 1, 2)
     assert refused(station, "UNAUTHENTICATED") in caplog.text
 
-    tokens = [secured.token("bench-2", "station"), secured.token("bench-1", "station")]
+    tokens = [secured.new("bench-2", "station").token, secured.new("bench-1", "station").token]
     station.use_token(tokens[0])
     record(station, 3)
     reason = refused(station, "PERMISSION_DENIED")
@@ -104,7 +95,7 @@ def test_a_refused_station_keeps_all_says_why_and_goes_on_with_a_good_token(secu
 
 def test_after_a_revocation_it_is_enough_to_rewrite_the_file(secured, open_station, tmp_path):
     file = tmp_path / "token"
-    file.write_text(secured.token("bench-1", "station"))
+    file.write_text(secured.new("bench-1", "station").token)
     station = open_station(secured.address, token=file, ca=secured.ca)
     record(station, 1)
     assert station.flush(PATIENCE_S)
@@ -113,19 +104,17 @@ def test_after_a_revocation_it_is_enough_to_rewrite_the_file(secured, open_stati
     refused(station, "UNAUTHENTICATED")
     file.unlink()
     until(lambda: "nor a file that can be read" in refused(station, "UNAUTHENTICATED"))
-    file.write_text(secured.token("bench-1", "station"))
+    file.write_text(secured.new("bench-1", "station").token)
     assert station.flush(PATIENCE_S)
     assert secured.stored() == [1, 2]
 
 
 def test_a_station_that_is_over_its_limit_waits_its_turn(secured, open_station, caplog):
-    token = secured.token("bench-1", "station")
-    credentials = grpc.composite_channel_credentials(grpc.ssl_channel_credentials(secured.ca.read_bytes()),
-                                                     grpc.access_token_call_credentials(token))
-    station = open_station(secured.address, token=token, ca=secured.ca)
+    bench = secured.new("bench-1", "station")
+    station = open_station(secured.address, token=bench.token, ca=secured.ca)
     record(station, 1)
     over = threading.Event()
-    with grpc.secure_channel(secured.address, credentials, [("grpc.enable_http_proxy", 0)]) as channel:
+    with bench.channel as channel:
         # One more idle stream than a station's token may have open.
         calls = [channel.stream_stream("/agelab.v1.IngestService/Ingest")(iter(over.wait, True)) for _ in range(33)]
         until(lambda: any(call.done() for call in calls))
@@ -142,15 +131,15 @@ def test_drain_ends_at_a_refusal_and_sends_with_a_good_token(secured, open_stati
     drain = ["-m", "agelab", "drain", station.spool, "--server", secured.address, "--ca", secured.ca]
     done = python(*drain, status=1)
     assert "for a token that the daemon takes" in done.stderr and "1 record(s)" in done.stdout
-    python(*drain, "--token", secured.token("bench-1", "station"))
+    python(*drain, "--token", secured.new("bench-1", "station").token)
     assert secured.stored() == [1]
 
 
 def test_a_viewer_reads_and_changes_nothing_until_its_watch_is_revoked(secured, open_station):
-    station = open_station(secured.address, token=secured.token("bench-1", "station"), ca=secured.ca)
+    station = open_station(secured.address, token=secured.new("bench-1", "station").token, ca=secured.ca)
     record(station, 1)
     assert station.flush(PATIENCE_S)
-    with secured.client(secured.token("notebook", "viewer")) as viewer:
+    with secured.client(secured.new("notebook", "viewer").token) as viewer:
         assert [(run["id"], run["site"]) for run in viewer.runs()] == [("lot", "")]
         assert refusal(lambda: viewer.complete("lot"))[0] == "PERMISSION_DENIED"
         watch = viewer.watch("lot")
