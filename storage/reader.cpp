@@ -22,6 +22,12 @@ void Site::Qualify(v1::Run& run) const {
   }
 }
 
+void Site::Qualify(v1::Alarm& alarm) const {
+  alarm.set_site(name);
+  alarm.set_id((number * kIdsOfASite) + alarm.id());
+  alarm.set_run(Qualified(alarm.run()));
+}
+
 std::int64_t Reader::Epoch() { return database_->Integer("SELECT epoch FROM tally").value_or(0); }
 
 std::int64_t Reader::RunKey(const std::string& run) {
@@ -269,9 +275,7 @@ std::vector<v1::Alarm> Reader::AlarmsOf(Rows rows, std::int64_t* last_revision) 
   while (rows.Next()) {
     v1::Alarm& alarm = alarms.emplace_back();
     FromJson(rows.Text(), alarm);
-    alarm.set_id(Offset() + alarm.id());
-    alarm.set_run(site_.Qualified(alarm.run()));
-    alarm.set_site(site_.name);
+    site_.Qualify(alarm);
     if (last_revision != nullptr) *last_revision = rows.Integer();
   }
   return alarms;

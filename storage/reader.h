@@ -35,6 +35,7 @@ struct Site {
     return name.empty() || run.empty() ? run : name + ":" + run;
   }
   void Qualify(v1::Run& run) const;
+  void Qualify(v1::Alarm& alarm) const;
 };
 
 // One unchanging view of the database, which holds up no writer. Runs are named by id, and one that

@@ -65,13 +65,13 @@ void CheckPlan(const Arguments& arguments) {
   auto [request, checked] = Load<v1::CheckPlanRequest>(arguments);
   v1::CheckPlanResponse response;
   try {
-    response = arguments.rack.empty() && !checked.plan.streamed()
+    response = arguments.rack.empty() && (!checked.plan.streamed() || !checked.plan.site().empty())
                    ? Daemon(arguments.server).Call(request)
                    : CheckAgainstFile(checked, arguments.rack);
   } catch (const Unreachable& error) {
     throw Unreachable(
-        fmt::format("the plan is sound in itself, but was not checked against a rack: "
-                    "give --rack FILE. There is {}",
+        fmt::format("{}. The plan is sound in itself; to check it against a rack with no daemon, "
+                    "give --rack FILE",
                     error.what()));
   }
   std::vector<files::Problem> problems;

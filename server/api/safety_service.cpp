@@ -1,3 +1,6 @@
+#include <map>
+#include <set>
+
 #include <fmt/format.h>
 
 #include "agelab/v1/safety_service.grpc.pb.h"
@@ -83,13 +86,11 @@ class SafetyService final : public v1::SafetyService::Service {
     return Serve([&] {
       AlarmCursor cursor(request->cursor());
       bool first = true;
-      std::int64_t last_unstored = 0;
+      std::set<std::int64_t> told_unstored;
       Follow(backend_, *context, *writer, [&](v1::WatchAlarmsResponse& news) {
         const bool more = cursor.AddChanged(backend_.archive, news);
         for (const v1::Alarm& alarm : backend_.host.UnstoredAlarms()) {
-          if (alarm.id() <= last_unstored) continue;
-          last_unstored = alarm.id();
-          *news.add_alarms() = alarm;
+          if (told_unstored.insert(alarm.id()).second) *news.add_alarms() = alarm;
         }
         return News{std::exchange(first, false) || !news.alarms().empty(), more};
       });

@@ -64,8 +64,12 @@ v1::CheckPlanResponse Hub::CheckPlan(const v1::CheckPlanRequest& request, const 
 
 v1::Run Hub::CreateRun(const v1::CreateRunRequest& request, const api::Asker& asker) {
   const storage::Site site{SiteOf(request.plan())};
+  v1::CreateRunRequest own = request;
+  // The id may be given as the hub will call it.
+  if (own.run_id().starts_with(site.name + ":"))
+    own.mutable_run_id()->erase(0, site.name.size() + 1);
   v1::Run run;
-  Forward(site.name, "CreateRun", asker, request, run);
+  Forward(site.name, "CreateRun", asker, own, run);
   site.Qualify(run);
   return run;
 }

@@ -20,7 +20,7 @@ class Hub final : public api::Host {
   v1::Run CreateRun(const v1::CreateRunRequest& request, const api::Asker& asker) override;
   v1::Lab LabOf(const std::string& site) override;
   std::vector<v1::Site> Sites() override { return fleet_.Describe(); }
-  std::vector<v1::Alarm> UnstoredAlarms() override { return {}; }
+  std::vector<v1::Alarm> UnstoredAlarms() override { return fleet_.UnstoredAlarms(); }
 
  private:
   std::string SiteOf(const v1::PlanSource& source);

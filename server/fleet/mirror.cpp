@@ -32,6 +32,13 @@ std::string MachineName() {
   return files::Lower(files::Split(name.data(), '.').front());
 }
 
+std::optional<std::string> JsonOf(const std::vector<v1::Alarm>& alarms) {
+  if (alarms.empty()) return std::nullopt;
+  v1::ListAlarmsResponse all;
+  all.mutable_alarms()->Add(alarms.begin(), alarms.end());
+  return storage::ToJson(all);
+}
+
 // Returns whether to go on.
 bool Rest(const std::stop_token& stop, std::chrono::milliseconds time) {
   std::mutex mutex;
@@ -81,11 +88,16 @@ void Mirror::Work(const std::stop_token& stop, const Answer& answer) {
 void Mirror::FollowUntilFailure(const std::stop_token& stop, const Answer& answer) {
   storage::Postgres fleet(settings_.url, [&] { return stop.stop_requested(); });
   storage::Copier copier(fleet, store_.path(), settings_.site);
-  storage::Standing standing{settings_.accept_plans, AGELAB_VERSION};
+  steady_clock::time_point lab_due;
   std::optional<std::uint64_t> copied;
   const auto catch_up = [&] {
     copied = store_.commits();
-    standing.lab_json = storage::ToJson(engine_.Status());
+    storage::Standing standing{settings_.accept_plans, AGELAB_VERSION};
+    standing.unstored_json = JsonOf(engine_.UnstoredAlarms());
+    if (steady_clock::now() >= lab_due) {
+      standing.lab_json = storage::ToJson(engine_.Status());
+      lab_due = steady_clock::now() + kHeartbeat;
+    }
     auto as_of = std::chrono::system_clock::now();
     for (; !copier.Step(standing); as_of = std::chrono::system_clock::now()) {
       if (stop.stop_requested()) return;

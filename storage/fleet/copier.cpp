@@ -218,12 +218,11 @@ bool Copier::Step(const Standing& standing) {
   SaveMarks(marks, whole);
   // now() is when the transaction began, and so before the snapshot.
   fleet_.Execute(
-      "UPDATE sites SET life = ?, commits = ?, mirror_time = CASE WHEN ? THEN now() ELSE "
-      "mirror_time END, accepts_plans = ?, software_version = ? WHERE site = ?",
+      "UPDATE agelab_store.sites SET life = ?, commits = ?, "
+      "mirror_time = CASE WHEN ? THEN now() ELSE mirror_time END, accepts_plans = ?, "
+      "software_version = ?, lab_json = coalesce(?, lab_json), unstored_json = ? WHERE site = ?",
       position.life, position.commits, whole, standing.accepts_plans, standing.software_version,
-      site_);
-  fleet_.Execute("UPDATE sites SET lab_json = ?1 WHERE site = ?2 AND lab_json <> ?1",
-                 standing.lab_json, site_);
+      standing.lab_json, standing.unstored_json, site_);
   fleet_.Script("COMMIT");
   return whole;
 }

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -18,7 +19,8 @@ namespace agelab::storage {
 struct Standing {
   bool accepts_plans = false;
   std::string software_version;
-  std::string lab_json;
+  std::optional<std::string> lab_json;  // Nothing leaves it as it was.
+  std::optional<std::string> unstored_json;
 };
 
 // Copies a site's SQLite file into the fleet's database. How far it has come is kept only there,

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "agelab/v1/safety_service.pb.h"
 #include "proto/files/names.h"
 #include "proto/files/text.h"
 #include "storage/fleet/schema.h"
@@ -117,8 +118,8 @@ std::vector<v1::Site> Fleet::Describe() {
   std::vector<v1::Site> sites;
   for (Rows rows = fleet->Query(
            "SELECT site, CAST(extract(epoch FROM mirror_time) * 1000000 AS bigint), "
-           "extract(epoch FROM now() - mirror_time) < ?, accepts_plans, software_version "
-           "FROM sites ORDER BY site",
+           "extract(epoch FROM now() - mirror_time) < ?, accepts_plans, software_version, "
+           "unstored_json IS NOT NULL FROM sites ORDER BY site",
            kSiteSilence.count());
        rows.Next();) {
     v1::Site& site = sites.emplace_back();
@@ -127,6 +128,7 @@ std::vector<v1::Site> Fleet::Describe() {
     site.set_current(rows.Integer() != 0);
     site.set_accepts_plans(rows.Integer() != 0);
     site.set_software_version(rows.Text());
+    if (rows.Integer() != 0) site.set_problem("it cannot write its own database");
   }
   return sites;
 }
@@ -140,7 +142,8 @@ v1::Site Fleet::Describe(const std::string& site) {
 
 v1::Lab Fleet::LabOf(const std::string& site) {
   Reader reader = Open(site);
-  Rows row = reader.database().Query("SELECT lab_json FROM sites WHERE site = ?", site);
+  Rows row =
+      reader.database().Query("SELECT lab_json FROM agelab_store.sites WHERE site = ?", site);
   row.Next();
   v1::Lab lab;
   FromJson(row.Text(), lab);
@@ -150,6 +153,20 @@ v1::Lab Fleet::LabOf(const std::string& site) {
     }
   }
   return lab;
+}
+
+std::vector<v1::Alarm> Fleet::UnstoredAlarms() {
+  const Reader::Lease fleet = Borrow();
+  std::vector<v1::Alarm> alarms;
+  for (Rows rows = fleet->Query(
+           "SELECT site, number, unstored_json FROM sites WHERE unstored_json IS NOT NULL");
+       rows.Next();) {
+    const Site site{rows.Text(), rows.Integer()};
+    v1::ListAlarmsResponse unstored;
+    FromJson(rows.Text(), unstored);
+    for (const v1::Alarm& alarm : unstored.alarms()) site.Qualify(alarms.emplace_back(alarm));
+  }
+  return alarms;
 }
 
 std::uint64_t Fleet::commits() const {

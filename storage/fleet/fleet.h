@@ -31,6 +31,8 @@ class Fleet final : public Archive {
   void WaitForCommitAfter(std::uint64_t seen, std::chrono::milliseconds at_most) const override;
 
   std::vector<v1::Site> Describe();
+  // Those that sites have raised, and cannot store.
+  std::vector<v1::Alarm> UnstoredAlarms();
   // Both throw NotFound.
   v1::Site Describe(const std::string& site);
   v1::Lab LabOf(const std::string& site);

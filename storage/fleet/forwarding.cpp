@@ -54,13 +54,14 @@ ForwardedAnswer Forward(Fleet& fleet, const std::string& site, const ForwardedCa
     connection.reset();
     if (const auto answer = AwaitAnswer(fleet, id, abandoned)) return *answer;
   } catch (const StorageError& error) {
-    throw StorageError(fmt::format("the site {} may or may not have taken the plan ({}); look in "
-                                   "`agelab runs`, or send it again with the same request id",
-                                   site, error.what()),
-                       true);
+    throw StorageError(
+        fmt::format("the site {} may or may not have had the request ({}); to repeat "
+                    "it is harmless, as no run is made twice",
+                    site, error.what()),
+        true);
   }
   throw StorageError(
-      fmt::format("the site {} is not connected to the fleet, so nothing was submitted", site),
+      fmt::format("the site {} is not connected to the fleet, and will not get the request", site),
       true);
 }
 

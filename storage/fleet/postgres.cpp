@@ -31,11 +31,13 @@ constexpr std::array kKeywords = {"connect_timeout",
                                   "client_encoding",
                                   static_cast<const char*>(nullptr)};
 
-// The server is to let go of the locks of a site that has vanished.
+// The server is to let go of the locks of a site that has vanished, and to wait for none longer
+// than we wait for it.
 constexpr const char* kSessionSettings =
     "SET idle_in_transaction_session_timeout = '60s'; SET tcp_keepalives_idle = 20; "
     "SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 4; "
-    "SET statement_timeout = '10min'; SET client_min_messages = error; SET jit = off; "
+    "SET lock_timeout = '20s'; SET statement_timeout = '10min'; "
+    "SET client_min_messages = error; SET jit = off; "
     "SET default_transaction_isolation = 'read committed'; SET search_path = agelab_store";
 
 // libpq gives a line for each server that it tried, and indented advice.
@@ -45,29 +47,40 @@ std::string OneLine(std::string_view message) {
   return fmt::format("PostgreSQL: {}", fmt::join(lines, " "));
 }
 
-// By SQLSTATE: the link, a deadlock, resources, a lock, a shutdown, the disk, or a standby.
+// By SQLSTATE: the link, a deadlock, resources, a lock, a shutdown, the disk, a standby, or
+// the tables of a site that has just been forgotten.
 bool MayPass(const char* state) {
   return state == nullptr ||
          std::ranges::any_of(
-             std::array{"08", "40", "53", "55", "57", "58", "25006"},
+             std::array{"08", "40", "53", "55", "57", "58", "25006", "42P01"},
              [&](const char* start) { return std::string_view(state).starts_with(start); });
+}
+
+// Where a / or an @ in it would make libpq put it, and so quote it in its errors.
+bool HasPartOfAPassword(std::string_view keyword, std::string_view value) {
+  if (keyword == "port") return value.find_first_not_of("0123456789,") != std::string_view::npos;
+  return (keyword == "host" || keyword == "dbname") && value.find('@') != std::string_view::npos;
 }
 
 }  // namespace
 
 void CheckPostgresUrl(const std::string& url) {
-  PQconninfoOption* options = PQconninfoParse(url.c_str(), nullptr);
-  const bool readable = options != nullptr;
-  PQconninfoFree(options);
-  if (readable && (url.starts_with("postgres://") || url.starts_with("postgresql://"))) return;
+  const std::unique_ptr<PQconninfoOption, void (*)(PQconninfoOption*)> options(
+      PQconninfoParse(url.c_str(), nullptr), PQconninfoFree);
+  bool sound = options && (url.starts_with("postgres://") || url.starts_with("postgresql://"));
+  for (const PQconninfoOption* one = options.get(); sound && one->keyword != nullptr; ++one) {
+    sound = one->val == nullptr || !HasPartOfAPassword(one->keyword, one->val);
+  }
+  if (sound) return;
   throw std::invalid_argument(
       "this is not a URL that PostgreSQL takes, such as postgres://agelab@127.0.0.1:5432/fleet; "
-      "check its parameters, and write a % in a password as %25");
+      "check its parameters, and write a %, / or @ in a password as %25, %2F or %40");
 }
 
 std::string PostgresDialect(std::string_view sql) {
   constexpr std::string_view kIndexed = "INDEXED BY ";
   constexpr std::string_view kCross = "CROSS ";
+  constexpr std::string_view kFunction = "json_each(";
   std::string text;
   for (int unnumbered = 0; !sql.empty();) {
     std::size_t taken = 1;
@@ -75,6 +88,9 @@ std::string PostgresDialect(std::string_view sql) {
       taken = std::min(sql.find(' ', kIndexed.size()), sql.size());
     } else if (sql.starts_with(kCross)) {
       taken = kCross.size();
+    } else if (sql.starts_with(kFunction)) {
+      taken = kFunction.size();
+      text += fmt::format("agelab_store.{}", kFunction);
     } else if (sql.front() == '?') {
       const bool numbered = sql.size() > 1 && sql[1] >= '1' && sql[1] <= '9';
       text += numbered ? "$" : fmt::format("${}", ++unnumbered);
@@ -258,9 +274,10 @@ void Postgres::Copy(const std::string& table_and_columns, std::string_view rows)
   Require(PQsendQuery(connection_.get(), sql.c_str()) != 0);
   NextResult();
   for (std::string_view part : {kHeader, rows, "\377\377"sv}) {
-    for (; !part.empty(); part.remove_prefix(std::min(part.size(), kPieceBytes))) {
-      const auto size = static_cast<int>(std::min(part.size(), kPieceBytes));
-      Require(PQputCopyData(connection_.get(), part.data(), size) > 0);
+    while (!part.empty()) {
+      const std::string_view piece = part.substr(0, kPieceBytes);
+      part.remove_prefix(piece.size());
+      Require(PQputCopyData(connection_.get(), piece.data(), static_cast<int>(piece.size())) > 0);
       Flush();
     }
   }

@@ -16,7 +16,8 @@ namespace agelab::storage {
 // password.
 void CheckPostgresUrl(const std::string& url);
 
-// SQLite's text of a query, as PostgreSQL takes it: with $N, and with no advice to the planner.
+// SQLite's text of a query, as PostgreSQL takes it: with $N, our own json_each, and no advice to
+// the planner.
 std::string PostgresDialect(std::string_view sql);
 
 // A connection to the server, of those that a URL names, that takes writes. It waits for no answer

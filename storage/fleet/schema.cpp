@@ -19,7 +19,7 @@ constexpr const char* kLockSchema = "BEGIN; SELECT pg_advisory_xact_lock(1097295
 // A partitioned table has the columns that readers need of the site's table of that name, and the
 // mirror copies just those. storage/schema.cpp says what they mean.
 constexpr const char* kFleetVersion1 = R"sql(
-CREATE SCHEMA agelab;
+CREATE SCHEMA IF NOT EXISTS agelab;  -- It may be that of a role of this name.
 CREATE SCHEMA agelab_access;
 CREATE SCHEMA agelab_store;
 
@@ -34,7 +34,8 @@ CREATE TABLE sites (
   mirror_time timestamptz,
   accepts_plans boolean NOT NULL DEFAULT false,
   software_version text NOT NULL DEFAULT '',
-  lab_json text NOT NULL DEFAULT '{}'
+  lab_json text NOT NULL DEFAULT '{}',
+  unstored_json text  -- A ListAlarmsResponse, while the site cannot write its own database.
 );
 
 -- Plans on their way from a hub to a site, and the answers. None is worth keeping through a crash.
@@ -230,7 +231,7 @@ CREATE FUNCTION json_each(keys text) RETURNS TABLE (value bigint) STABLE LANGUAG
 CREATE FUNCTION moment(micros bigint) RETURNS timestamptz STABLE LANGUAGE sql
   RETURN timestamptz 'epoch' + micros / 1000000 * interval '1 s' + micros % 1000000 * interval '1 us';
 
-CREATE PROCEDURE agelab.forget_site(name text) LANGUAGE plpgsql AS $$
+CREATE PROCEDURE agelab.forget_site(name text) LANGUAGE plpgsql SET lock_timeout = '5s' AS $$
 DECLARE gone bigint;
 BEGIN
   DELETE FROM agelab_store.sites WHERE site = name RETURNING number INTO gone;
@@ -410,9 +411,7 @@ void EnrolSite(Postgres& fleet, const std::string& name) {
   fleet.Script("COMMIT");
 }
 
-std::string SentPath(std::int64_t site) {
-  return fmt::format("agelab_site_{}, agelab_store", site);
-}
+std::string SentPath(std::int64_t site) { return fmt::format("agelab_site_{}", site); }
 
 std::string WholePath(std::int64_t site) {
   return fmt::format("agelab_whole_{}, {}", site, SentPath(site));

@@ -26,6 +26,7 @@ std::optional<std::string> SiteNameProblem(std::string_view name);
 void EnrolSite(Postgres& fleet, const std::string& name);
 
 // Search paths: to all that a site has sent, and to the part of it that is a whole snapshot.
+// Neither leads on to the tables of all sites, which would stand in for those of a forgotten one.
 std::string SentPath(std::int64_t site);
 std::string WholePath(std::int64_t site);
 

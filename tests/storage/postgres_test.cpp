@@ -9,6 +9,7 @@ namespace {
 
 TEST(PostgresDialect, NumbersParametersAndDropsAdviceToThePlanner) {
   EXPECT_EQ(PostgresDialect("SELECT ? FROM t WHERE a = ?"), "SELECT $1 FROM t WHERE a = $2");
+  EXPECT_EQ(PostgresDialect("FROM json_each(?3)"), "FROM agelab_store.json_each($3)");
   EXPECT_EQ(PostgresDialect("FROM t x INDEXED BY t_by_run CROSS JOIN d ON d.id = ?10 OR ?2"),
             "FROM t x  JOIN d ON d.id = $10 OR $2");
 }

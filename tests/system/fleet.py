@@ -8,7 +8,7 @@ import signal
 import socket
 import subprocess
 import tempfile
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import grpc
@@ -79,6 +79,16 @@ class Cluster:
     def value(self, query):
         [[value]] = self.sql(query)
         return value
+
+    @contextmanager
+    def holding(self, statement):
+        """Runs it in a transaction, which is committed at the end."""
+        with subprocess.Popen([POSTGRES_BIN / "psql", "-XqtA", "-v", "ON_ERROR_STOP=1", self.url],
+                              stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as session:
+            print(f"BEGIN; {statement}; SELECT 1;", file=session.stdin, flush=True)
+            assert session.stdout.readline() == "1\n"
+            yield
+            session.communicate("COMMIT;")
 
     def _processes(self):
         """The fields of /proc/PID/stat after the name, by PID: of the server's children, and last its own."""

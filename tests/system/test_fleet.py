@@ -4,14 +4,16 @@ import itertools
 import json
 import math
 import re
+import resource
 import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import datetime
 
 import grpc
 import pytest
-from fleet import POSTGRES_BIN, Cluster, Fleet, GuardedHub, await_copy, url_of
+from fleet import Cluster, Fleet, GuardedHub, await_copy, url_of
 from guarded import audit
 from harness import BIN, PLAN, Simulator, agelab, edited, failure, until
 from streams import POWER, block, cell, monitor_rows, reading, stored_monitors
@@ -20,6 +22,7 @@ from test_report import Report
 ODD = "<b>'; DROP TABLE runs; -- \\ \"°\" $1 ?"
 DECLARED = {"cells": [cell("hot", "a", ODD, temp_c=85, current_a=0.02)], "quantities": [POWER],
             "plan": {"failure": [{"quantity": "power", "of_initial_pct": 50}], "analysis": {"path": "PATH_LINEAR"}}}
+STREAMABLE = PLAN.split("monitor:")[0]
 DATABASES = (f"fleet_{number}" for number in itertools.count())
 
 
@@ -139,6 +142,7 @@ def alike(sqlite, postgres):
 
 
 def test_a_role_that_may_read_the_views_sees_nothing_else(fleet, cluster):
+    cluster.sql("CREATE SCHEMA agelab")  # As the role's own.
     site = fleet.site("oslo")
     site.ingest(1, declaration=DECLARED, readings=[reading("a", 0, 1.5, measure_time="2027-01-15T08:00:00.000001Z")])
     await_copy(cluster, site)
@@ -193,15 +197,16 @@ def test_a_plan_goes_to_the_site_that_it_names(fleet, cluster):
     for daemon, site, cause in ((hub, "", "site: a plan for a hub must name one"),
                                 (hub, "site: olso\n", 'plan.yaml:1: site: the fleet has no site "olso"; did you mean'),
                                 (hub, "site: lyon\n", "--accept-plans"),
+                                (hub, "site: lyon\nstreamed: true\n", "--accept-plans"),
                                 (oslo, "site: lyon\n", "plan.yaml:1: site: this daemon is the site oslo")):
-        plan.write_text(site + PLAN)
+        plan.write_text(site + (STREAMABLE if "streamed" in site else PLAN))
         for command in (["submit"], ["plan", "check"]):
             assert cause in daemon.cli(*command, plan, status=1).stderr
     assert oslo.json("runs")["runs"] == []
 
     plan.write_text("site: oslo\n" + PLAN)
     assert hub.json("plan", "check", plan)["run"]["cells"][0]["chamber"] == "oven-1"
-    assert hub.json("submit", plan)["id"] == hub.run("oslo:trial")["id"] == "oslo:trial"
+    assert hub.json("submit", plan, "--run", "oslo:trial")["id"] == hub.run("oslo:trial")["id"] == "oslo:trial"
     assert failure(lambda: hub.call("RunService.CreateRun", plan={"file": {"text": plan.read_text()}})) == (
         grpc.StatusCode.ALREADY_EXISTS, 'oslo: there is already a run "trial"; choose another name with --run')
     news = list(hub.call("RunService.WatchRun", name="runs/oslo:trial"))
@@ -214,7 +219,7 @@ def test_a_plan_goes_to_the_site_that_it_names(fleet, cluster):
     assert "SITE:trial" in hub.cli("runs", "trial", status=1).stderr
 
     oslo.stop()
-    assert "not connected to the fleet, so nothing was submitted" in hub.cli(
+    assert "not connected to the fleet, and will not get the request" in hub.cli(
         "submit", plan, "--run", "late", status=1).stderr
     assert cluster.sql("SELECT * FROM agelab_store.forwarded") == []
 
@@ -233,7 +238,7 @@ def test_hubs_share_their_tokens_and_their_audit_log(fleet, cluster):
 
     engineer = other.holding(one.new("night-shift", "engineer").token)
     until(lambda: engineer.curl("/metrics")[0] == 200)
-    plan = {"file": {"text": "site: oslo\nstreamed: true\n" + PLAN.split("monitor:")[0]}}
+    plan = {"file": {"text": "site: oslo\nstreamed: true\n" + STREAMABLE}}
     assert engineer.call("RunService.CreateRun", plan=plan)["id"] == "oslo:trial"
     assert site.sql("SELECT caller, role, peer, method FROM v_audit") == [
         ("night-shift", "engineer", "hub", "RunService.CreateRun")]
@@ -283,10 +288,7 @@ def test_a_backlog_is_sent_in_parts_which_hubs_see_only_when_it_is_whole(fleet, 
     site.ingest(1, declaration=DECLARED, readings=[reading("a", 0, 1)])
     await_copy(cluster, site)
     # Only the last part has the new device, so it alone waits for this.
-    with subprocess.Popen([POSTGRES_BIN / "psql", "-XqtA", cluster.url], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                          text=True) as holder:
-        print("BEGIN; LOCK agelab_store.devices IN SHARE MODE; SELECT 1;", file=holder.stdin, flush=True)
-        assert holder.stdout.readline() == "1\n"
+    with cluster.holding("LOCK agelab_store.devices IN SHARE MODE"):
         site.ingest(2, sweeps=[{"device": "new", "stress_hours": n, "points": [{"current_a": n}]} for n in range(2500)])
         until(lambda: cluster.value("SELECT count(*) FROM agelab_store.sweeps") == "2000")
         site.kill()
@@ -323,6 +325,32 @@ def test_another_history_never_overwrites_the_fleets_copy(fleet, cluster):
     assert [row[3] for row in stored_monitors(hub, "oslo:lot")] == [1, 3, 4, 5]
 
 
+def test_no_other_site_stands_in_for_one_that_is_being_forgotten(fleet, cluster):
+    sites, hub = [fleet.site("lyon"), fleet.site("oslo")], fleet.hub()
+    for site in sites:
+        site.ingest(1, declaration=DECLARED, readings=[reading("a", 0, 1)])
+        await_copy(cluster, site)
+        site.stop()
+    with ThreadPoolExecutor() as pool:
+        with cluster.holding("CALL agelab.forget_site('oslo')"):
+            asked = pool.submit(failure, lambda: hub.call("ReadingService.ListReadings", parent="runs/oslo:lot"))
+            until(lambda: cluster.sql("SELECT pid FROM pg_locks WHERE NOT granted"))
+        assert asked.result()[0] == grpc.StatusCode.UNAVAILABLE
+    assert failure(lambda: hub.run("oslo:lot"))[0] == grpc.StatusCode.NOT_FOUND
+
+
+def test_a_hub_tells_of_a_site_whose_disk_is_full(fleet, cluster):
+    site, hub = fleet.site("oslo"), fleet.hub()
+    await_copy(cluster, site)
+    resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE, (0, resource.RLIM_INFINITY))
+    assert failure(lambda: site.ingest(1, monitors=[block("a", [1])]))[0] == grpc.StatusCode.UNAVAILABLE
+    assert hub.wait_for_alarm("STORAGE")["site"] == "oslo"
+    assert "cannot write its own database" in hub.cli("sites").stdout
+    resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    site.ingest(1, monitors=[block("a", [1])])
+    until(lambda: not hub.alarms() and not hub.json("sites")["sites"][0]["problem"])
+
+
 def refusal(*options, status):
     done = subprocess.run([BIN / "agelabd", "--listen", "127.0.0.1:0", *options], capture_output=True, text=True)
     assert done.returncode == status and "secret" not in done.stderr, done.stderr
@@ -333,6 +361,8 @@ def test_what_cannot_work_is_refused_at_the_start(fleet, cluster, tmp_path):
     data = ["--data", tmp_path / "data"]
     assert "not a URL" in refusal("--hub", "postgre://agelab:secret@127.0.0.1:1/x", status=1)
     assert "not a URL" in refusal(*data, "--mirror", "postgres://agelab:secret%@127.0.0.1:1/x", status=1)
+    for password in ("secret/x", "1/secret", "x@secret"):
+        assert "%2F or %40" in refusal("--hub", f"postgres://agelab:{password}@127.0.0.1:1/x", status=1)
     assert "Connection refused" in refusal("--hub", "postgres://agelab:secret@127.0.0.1:1/x", status=1)
     assert "not the name of a site" in refusal(*data, "--mirror", cluster.url, "--site", "a'b", status=1)
     assert "a hub has no --data" in refusal(*data, "--hub", cluster.url, status=2)

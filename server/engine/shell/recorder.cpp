@@ -38,6 +38,7 @@ instruments::Task<> Recorder::Commit(storage::Store::Write write) {
 std::vector<v1::Alarm> Recorder::UnstoredAlarms() const {
   const std::scoped_lock lock(mutex_);
   std::vector<v1::Alarm> alarms;
+  alarms.reserve(unstored_alarms_.size());
   for (const auto& [id, alarm] : unstored_alarms_) alarms.push_back(alarm);
   return alarms;
 }
