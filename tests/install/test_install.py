@@ -38,7 +38,7 @@ def test_its_dependencies_are_enough_for_the_demo(machine):
 @pytest.fixture(scope="module")
 def lab(machine):
     """Booted, with what the tests use, but without agelab."""
-    machine.sh(f"apt-get -qq update; {APT} install /srv/agelab.deb systemd dbus man-db bash-completion curl "
+    machine.sh(f"apt-get -qq update; {APT} install /srv/agelab.deb systemd-sysv dbus man-db bash-completion curl "
                "python3-venv python3-grpcio python3-protobuf; dpkg --purge agelab;"
                f"{APT} install --download-only postgresql")
     with machine.booted():
@@ -137,7 +137,7 @@ def test_an_upgrade_neither_interrupts_a_run_nor_starts_one(lab):
 
 def test_the_same_unit_mirrors_and_is_a_hub(lab):
     lab.sh(f"{APT} install postgresql; cp -p /etc/agelab/agelabd.yaml /srv/alone.yaml;"
-           "su postgres -c 'createuser agelab; createdb --owner agelab fleet'")
+           "systemctl start postgresql@15-main; su postgres -c 'createuser agelab; createdb --owner agelab fleet'")
     lab.sh("printf 'site: room-1\\nmirror: postgres:///fleet\\n' >> /etc/agelab/agelabd.yaml;"
            "systemctl restart agelabd")
     until(lambda: "ired" in lab.sh("su postgres -c 'pg_dump --data-only fleet'"), "the copy")
