@@ -10,7 +10,7 @@ data: /var/lib/agelab
 #webhook: http://127.0.0.1:9000/alarms
 
 # TLS and tokens, which any address but loopback needs. Make them first:
-#   sudo agelab access init /var/lib/agelab/access --name "$(hostname -f)"
+#   sudo -u agelab agelab access init /var/lib/agelab/access --name "$(hostname -f)"
 #access: /var/lib/agelab/access
 #listen: 127.0.0.1:7450
 

@@ -154,7 +154,7 @@ def test_the_wheel_streams_over_tls_with_a_station_token(lab, tmp_path):
     (lab / "srv/station.py").write_text(STATION)
     exported = lab.sh("""
         python3 -m venv --system-site-packages /srv/venv; /srv/venv/bin/pip install -q --no-index /srv/*.whl
-        agelab access init /var/lib/agelab/access > /srv/admin.token
+        runuser -u agelab agelab access init /var/lib/agelab/access > /srv/admin.token
         sed -i 's/^#access:/access:/' /etc/agelab/agelabd.yaml; systemctl restart agelabd
         if agelab runs; then exit 1; fi
         export AGELAB_CA=/var/lib/agelab/access/ca.crt AGELAB_TOKEN=/srv/admin.token
