@@ -8,6 +8,8 @@
 namespace agelab::storage {
 namespace {
 
+constexpr std::size_t kFirstWindow = 256;
+
 // Gathers rows into one block for each set of quantities.
 class PageFiller {
  public:
@@ -165,15 +167,20 @@ std::vector<v1::MonitorBlock> ReadMonitors(Connection& database, const Selection
   const bool any_folded = database.Integer("SELECT folded_arrival FROM tally") > cursor.after;
   const bool any_unfolded = database.Integer("SELECT max(arrival) FROM journal WHERE run_id = ?",
                                              selection.run) > cursor.after;
-  const std::vector<Track> tracks = any_folded || any_unfolded
-                                        ? SelectTracks(database, selection, cursor.track)
-                                        : std::vector<Track>();
-  auto journal = ReadJournal(database, selection.run, tracks, cursor.after + 1, cursor.through);
   PageFiller filler(database, selection, page, cursor);
-  const bool ended = std::ranges::all_of(tracks, [&](const Track& track) {
-    filler.Begin(track);
-    return (!any_folded || filler.AddFolded()) && filler.Add(journal[track.id]);
-  });
+  // A page may be full after a few of thousands of tracks, so they are taken in growing windows.
+  bool ended = true;
+  bool more_tracks = any_folded || any_unfolded;
+  for (auto [first, window] = std::pair(cursor.track, kFirstWindow); ended && more_tracks; window *= 8) {
+    const std::vector<Track> tracks = SelectTracks(database, selection, first, window);
+    auto journal = ReadJournal(database, selection.run, tracks, cursor.after + 1, cursor.through);
+    ended = std::ranges::all_of(tracks, [&](const Track& track) {
+      filler.Begin(track);
+      return (!any_folded || filler.AddFolded()) && filler.Add(journal[track.id]);
+    });
+    more_tracks = tracks.size() == window;
+    if (more_tracks) first = tracks.back().id + 1;
+  }
   if (ended) cursor = {cursor.through, cursor.through};
   return std::move(filler).Finish();
 }

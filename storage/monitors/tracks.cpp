@@ -19,7 +19,7 @@ DamagedPiece DamageIn(const char* what, std::int64_t id, const Damaged& damage) 
 }  // namespace
 
 std::vector<Track> SelectTracks(Connection& database, const Selection& selection,
-                                std::int64_t first) {
+                                std::int64_t first, std::size_t most) {
   static const auto kSelect = [](const char* where) {
     return fmt::format(
         "SELECT t.id, coalesce(d.serial, ''), c.name, t.quantities FROM tracks t "
@@ -33,7 +33,7 @@ std::vector<Track> SelectTracks(Connection& database, const Selection& selection
   Rows rows = database.Query((selection.devices ? kOfDevices : kOfRun).c_str(), selection.run,
                              ToJson(selection.devices), first, ToJson(selection.cells));
   std::vector<Track> tracks;
-  while (rows.Next()) {
+  while (tracks.size() < most && rows.Next()) {
     Track track{rows.Integer(), rows.Text(), rows.Text(), KeysIn(rows.Bytes())};
     if (std::ranges::any_of(track.quantities, [&](auto key) { return selection.Wants(key); })) {
       tracks.push_back(std::move(track));
@@ -83,7 +83,9 @@ std::unordered_map<std::int64_t, TrackRows> ReadJournal(Connection& database, st
       run, first_arrival, last_arrival);
   while (blocks.Next()) {
     ReadJournalBlock(blocks, [&](std::int64_t track) {
-      return std::ranges::binary_search(tracks, track, {}, &Track::id) ? &rows[track] : nullptr;
+      const bool wanted = track >= tracks.front().id && track <= tracks.back().id &&
+                          std::ranges::binary_search(tracks, track, {}, &Track::id);
+      return wanted ? &rows[track] : nullptr;
     });
   }
   return rows;

@@ -24,7 +24,7 @@ struct Track {
 
 // In the order of their ids, from `first`.
 std::vector<Track> SelectTracks(Connection& database, const Selection& selection,
-                                std::int64_t first = 0);
+                                std::int64_t first = 0, std::size_t most = SIZE_MAX);
 
 std::vector<std::int64_t> QuantitiesOfTrack(Connection& database, std::int64_t track);
 

@@ -7,6 +7,24 @@
 #include "clients/cli/tables/words.h"
 
 namespace agelab::tables {
+namespace {
+
+// Numbers name devices if they come again, or if the hours do.
+bool NamesDevices(Sheet& sheet, int column) {
+  if (!files::StartsLikeNumber(sheet.FirstText(column))) return true;
+  if (sheet.rows() > 1 && sheet.Text(1, column).empty()) return true;  // Merged cells.
+  for (int i = 0; sheet.rows() > 1 && i < sheet.width(); ++i) {
+    const bool is_time = files::Matches(sheet.columns()[i], HoursNames());
+    if (is_time && sheet.Text(0, i) == sheet.Text(1, i)) return true;
+  }
+  for (std::size_t row = 1; row < sheet.rows(); ++row) {
+    if (sheet.Text(row, column).find_first_of(".,") != std::string_view::npos) return false;
+    if (sheet.Text(row, column) == sheet.Text(0, column)) return true;
+  }
+  return false;
+}
+
+}  // namespace
 
 std::string FailureHeading(int index, std::string_view field) {
   return index == 0 ? fmt::format("failure_{}", field)
@@ -16,20 +34,6 @@ std::string FailureHeading(int index, std::string_view field) {
 std::optional<int> TakeDeviceColumn(Sheet& sheet) {
   if (!sheet.options().device_column.empty()) return sheet.TakeNamed(sheet.options().device_column);
   if (const std::optional<int> column = sheet.Take(DeviceNames())) return column;
-  // Numbers name devices if they come again, or if the hours do.
-  const auto names_devices = [&](int column) {
-    if (!files::StartsLikeNumber(sheet.FirstText(column))) return true;
-    if (sheet.rows() > 1 && sheet.Text(1, column).empty()) return true;  // Merged cells.
-    for (int i = 0; sheet.rows() > 1 && i < sheet.width(); ++i) {
-      const bool is_time = files::Matches(sheet.columns()[i], HoursNames());
-      if (is_time && sheet.Text(0, i) == sheet.Text(1, i)) return true;
-    }
-    for (std::size_t row = 1; row < sheet.rows(); ++row) {
-      if (sheet.Text(row, column).find_first_of(".,") != std::string_view::npos) return false;
-      if (sheet.Text(row, column) == sheet.Text(0, column)) return true;
-    }
-    return false;
-  };
   for (int i = 0; i < sheet.width(); ++i) {
     const files::Column& column = sheet.columns()[i];
     const bool numbered_units =
@@ -37,7 +41,7 @@ std::optional<int> TakeDeviceColumn(Sheet& sheet) {
         sheet.FirstText(i).find_first_of("0123456789") != std::string_view::npos &&
         !sheet.Find({"quantity"});
     if (sheet.taken(i) || !column.unit.empty()) continue;
-    if (numbered_units || (files::Matches(column, LooseDeviceNames()) && names_devices(i))) {
+    if (numbered_units || (files::Matches(column, LooseDeviceNames()) && NamesDevices(sheet, i))) {
       sheet.Take(i);
       return i;
     }
