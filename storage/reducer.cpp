@@ -1,6 +1,7 @@
 #include "storage/reducer.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <fmt/core.h>
@@ -15,11 +16,14 @@ Reducer::Reducer(double first_x, double last_x, std::size_t most_points)
       width_((last_x - first_x) / static_cast<double>(slices_.size())),
       slices_per_x_(std::isnormal(width_) ? 1 / width_ : 0) {}
 
+std::size_t Reducer::SliceOf(double x) const {
+  return std::min(static_cast<std::size_t>((x - first_x_) * slices_per_x_), slices_.size() - 1);
+}
+
 void Reducer::Add(std::span<const PlotPoint> points) {
   // Neighbours mostly share a slice, and so are compared in registers.
   for (auto point = points.begin(); point != points.end();) {
-    const std::size_t index = std::min(
-        static_cast<std::size_t>((point->x - first_x_) * slices_per_x_), slices_.size() - 1);
+    const std::size_t index = SliceOf(point->x);
     const double end_x = first_x_ + (width_ * static_cast<double>(index + 1));
     auto [low, high] = slices_[index];
     if (point->x < first_.x) first_ = *point;
@@ -34,6 +38,32 @@ void Reducer::Add(std::span<const PlotPoint> points) {
     slices_[index] = {low, high};
   }
 }
+
+template <typename X>
+void Reducer::AddInOrder(std::span<const X> xs, std::span<const double> ys) {
+  const auto at = [&](std::size_t row) { return PlotPoint{static_cast<double>(xs[row]), ys[row]}; };
+  for (std::size_t first = 0; first < xs.size();) {
+    const std::size_t slice = SliceOf(at(first).x);
+    const std::size_t end =
+        std::ranges::partition_point(
+            xs.subspan(first), [&](X x) { return SliceOf(static_cast<double>(x)) == slice; }) -
+        xs.subspan(first).begin() + first;
+    std::size_t low = first;
+    std::size_t high = first;
+    double least = ys[first];
+    double most = ys[first];
+    for (std::size_t row = first + 1; row < end; ++row) {
+      if (ys[row] < least) [[unlikely]]
+        least = ys[low = row];
+      if (ys[row] > most) [[unlikely]]
+        most = ys[high = row];
+    }
+    Add(std::array{at(first), at(std::min(low, high)), at(std::max(low, high)), at(end - 1)});
+    first = end;
+  }
+}
+template void Reducer::AddInOrder(std::span<const std::int64_t>, std::span<const double>);
+template void Reducer::AddInOrder(std::span<const double>, std::span<const double>);
 
 std::vector<PlotPoint> Reducer::Points() const {
   if (first_.x > last_.x) return {};

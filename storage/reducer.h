@@ -26,9 +26,14 @@ class Reducer {
   [[nodiscard]] double slice_width() const { return width_; }
   // In any order, and within the range.
   void Add(std::span<const PlotPoint> points);
+  // The same, but quicker, for columns in which x never falls.
+  template <typename X>
+  void AddInOrder(std::span<const X> xs, std::span<const double> ys);
   [[nodiscard]] std::vector<PlotPoint> Points() const;
 
  private:
+  [[nodiscard]] std::size_t SliceOf(double x) const;
+
   struct Slice {
     PlotPoint low;
     PlotPoint high;

@@ -83,6 +83,9 @@ class SqliteStatement final : public Statement {
 void Database::Close::operator()(sqlite3* connection) const { sqlite3_close_v2(connection); }
 
 Database::Database(const std::filesystem::path& path, Access access) {
+  // Counting its memory takes a lock at each allocation.
+  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-vararg)
+  [[maybe_unused]] static const int kConfigured = sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
   const int flags =
       access == Access::kRead ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE;
   sqlite3* connection = nullptr;

@@ -103,16 +103,23 @@ void InsertRanges(Database& database, std::int64_t track, std::int64_t chunk,
   }
 }
 
+void InsertChunk(Database& database, std::int64_t track, const TrackRows& rows) {
+  database.Execute("INSERT INTO chunks VALUES (NULL, ?, ?, ?, ?, ?)", track, rows.size(),
+                   rows.arrivals.front(), rows.arrivals.back(), Blob{EncodeChunk(rows)});
+  InsertRanges(database, track, database.last_row_id(), rows);
+}
+
 void InsertChunks(Database& database, std::int64_t track, const TrackRows& all) {
+  if (all.size() <= kMaxChunkRows) {
+    InsertChunk(database, track, all);
+    return;
+  }
   const std::size_t chunks = (all.size() + kMaxChunkRows - 1) / kMaxChunkRows;
   for (std::size_t i = 0; i < chunks; ++i) {
     const std::size_t first = all.size() * i / chunks;
     TrackRows rows;
     rows.Append(all, first, (all.size() * (i + 1) / chunks) - first);
-    database.Execute("INSERT INTO chunks VALUES (NULL, ?, ?, ?, ?, ?)", track,
-                     std::int64_t{std::ssize(rows)}, rows.arrivals.front(), rows.arrivals.back(),
-                     Blob{EncodeChunk(rows)});
-    InsertRanges(database, track, database.last_row_id(), rows);
+    InsertChunk(database, track, rows);
   }
 }
 
@@ -144,12 +151,23 @@ void FoldTrack(Database& database, std::int64_t track, TrackRows rows) {
 }  // namespace
 
 void Fold(Database& database) {
+  const std::int64_t usual_rows =
+      database
+          .Integer(
+              "SELECT 1 + journal_rows / (SELECT count(*) FROM tracks "
+              "WHERE run_id IN (SELECT run_id FROM journal)) FROM tally")
+          .value_or(0);
   std::unordered_map<std::int64_t, TrackRows> fresh;
+  const auto rows_of = [&](std::int64_t track) {
+    const auto [entry, is_new] = fresh.try_emplace(track);
+    if (is_new) entry->second.times.reserve(usual_rows);
+    return &entry->second;
+  };
   for (Rows blocks =
            database.Query("SELECT id, arrival, bytes, run_id, id FROM journal ORDER BY id");
        blocks.Next();) {
     try {
-      ReadJournalBlock(blocks, [&](std::int64_t track) { return &fresh[track]; });
+      ReadJournalBlock(blocks, rows_of);
     } catch (const DamagedPiece& damage) {
       const std::int64_t run = blocks.Integer();
       SetAside(database, run, damage,

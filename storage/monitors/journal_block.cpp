@@ -61,7 +61,7 @@ void DealOut(std::string_view block, std::int64_t arrival,
     targets[i] = rows_of(tracks[i]);
     if (targets[i] == nullptr || targets[i]->columns.size() == columns.size()) continue;
     targets[i]->columns.resize(columns.size());
-    targets[i]->Reserve(kFirstCapacity);
+    targets[i]->Reserve(std::max(kFirstCapacity, targets[i]->times.capacity()));
   }
   for (std::size_t row = 0; row < times.size(); ++row) {
     const std::size_t index = row < indexes.size() ? indexes[row] : 0;

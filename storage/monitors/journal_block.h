@@ -16,7 +16,8 @@ namespace agelab::storage {
 std::string EncodeJournalBlock(const v1::MonitorBlock& block, std::span<const std::int64_t> tracks,
                                std::span<const int> order);
 
-// Adds each row to the rows of its track, unless `rows_of` gives null for that. Throws Damaged.
+// Adds each row to the rows of its track, unless `rows_of` gives null for that. Room that has been
+// reserved for their times is made for the rest. Throws Damaged.
 void DealOut(std::string_view block, std::int64_t arrival,
              const std::function<TrackRows*(std::int64_t track)>& rows_of);
 

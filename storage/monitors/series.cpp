@@ -60,16 +60,13 @@ class MonitorPlot {
       last_x = std::max(last_x, point.x);
     }
     Reducer reducer(first_x, last_x, most_points);
-    std::vector<PlotPoint> points;
     for (const ChunkRange& range : ranges_) {
       const bool at_an_end = range.first_x == first_x || range.last_x == last_x;
       if (!at_an_end && range.last_x - range.first_x <= reducer.slice_width()) {
         reducer.Add(std::array{range.low, range.high});
-        continue;
+      } else {
+        Reduce(range, reducer);
       }
-      points.clear();
-      Load(Piece::kChunk, range.chunk, range.source, points);
-      reducer.Add(points);
     }
     reducer.Add(loose_);
     return {reducer.Points(), count};
@@ -118,13 +115,32 @@ class MonitorPlot {
     return true;
   }
 
+  void Reduce(const ChunkRange& range, Reducer& reducer) {
+    Decode(Piece::kChunk, range.chunk, range.source);
+    const std::vector<double>& values = scratch_.columns.at(range.source.column);
+    const bool all_count = range.count == std::ssize(values);
+    if (all_count && by_time_ && std::ranges::is_sorted(scratch_.times)) {
+      reducer.AddInOrder<std::int64_t>(scratch_.times, values);
+    } else if (all_count && !by_time_ && std::ranges::is_sorted(scratch_.hours)) {
+      reducer.AddInOrder<double>(scratch_.hours, values);
+    } else {
+      std::vector<PlotPoint> points;
+      AddPoints(scratch_, range.source.column, points);
+      reducer.Add(points);
+    }
+  }
+
   void Load(Piece kind, std::int64_t id, const Source& source, std::vector<PlotPoint>& points) {
+    Decode(kind, id, source);
+    AddPoints(scratch_, source.column, points);
+  }
+
+  void Decode(Piece kind, std::int64_t id, const Source& source) {
     scratch_.times.clear();
     scratch_.hours.clear();
     scratch_.columns.clear();
     const bool other_axis = by_time_ ? selection_.ByHours() : selection_.ByTime();
     ReadPiece(database_, kind, id, scratch_, PlotParts{by_time_, source.column, other_axis});
-    AddPoints(scratch_, source.column, points);
   }
 
   void AddPoints(const TrackRows& rows, std::size_t column, std::vector<PlotPoint>& points) const {
