@@ -19,10 +19,7 @@ std::int64_t CountOf(const v1::Measured& measured) {
 }  // namespace
 
 Intake::Intake(Transaction& transaction, google::protobuf::Timestamp now)
-    : transaction_(transaction),
-      database_(transaction.database_),
-
-      now_(std::move(now)) {}
+    : transaction_(transaction), database_(transaction.database_), now_(std::move(now)) {}
 
 void Intake::Open(const std::string& run, v1::RunOrigin origin_if_new, bool simulated_if_new) {
   is_new_ = !FindRun(database_, run);
@@ -71,7 +68,7 @@ void Intake::TurnStreamed() {
   origin_ = v1::RUN_ORIGIN_STREAMED;
   database_.Execute("UPDATE runs SET origin = ?, state = ?, end_time = NULL WHERE id = ?",
                     files::Word(origin_), files::Word(v1::RUN_STATE_RUNNING), run_);
-  Log(v1::EVENT_KIND_RESUMED, "a station goes on with it");
+  Log(v1::EVENT_KIND_RESUMED, "the station " + station_ + " goes on with it");
   DeclarePlan({});
   JudgeAllAnew();
 }
@@ -115,6 +112,7 @@ v1::IngestResponse Intake::Ingest(const v1::IngestRequest& batch, std::uint64_t 
       "UPDATE spools SET batch_count = batch_count + 1, highest = max(highest, ?) WHERE id = ?",
       batch.number(), spool);
   Open(batch.run_id(), v1::RUN_ORIGIN_STREAMED, batch.declaration().simulated());
+  station_ = batch.station();
   stamping_ = batch.driven();
   if (stamping_ && !driven()) {
     throw files::Refusal("the rack drives no run " + files::Quoted(batch.run_id()) +

@@ -77,6 +77,7 @@ class Intake {
   v1::RunOrigin origin_ = v1::RUN_ORIGIN_UNSPECIFIED;
   bool simulated_ = false;
   bool is_new_ = false;
+  std::string station_;    // Empty in an import.
   bool stamping_ = false;  // The station leaves the stress hours to the daemon.
   std::optional<std::int64_t> device_count_;
   std::unordered_map<std::string, Home> homes_;

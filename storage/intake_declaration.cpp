@@ -34,6 +34,15 @@ bool AreAlike(const v1::Condition& a, const v1::Condition& b) {
   return differencer.Compare(a, b);
 }
 
+// Those that can be declared, where they are given.
+v1::Plan WithPartsOf(const v1::Plan& given, v1::Plan plan) {
+  if (given.part().ByteSizeLong() > 0) *plan.mutable_part() = given.part();
+  if (!given.failure().empty()) *plan.mutable_failure() = given.failure();
+  if (given.analysis().ByteSizeLong() > 0) *plan.mutable_analysis() = given.analysis();
+  if (given.use().ByteSizeLong() > 0) *plan.mutable_use() = given.use();
+  return plan;
+}
+
 }  // namespace
 
 // What is left out stands, and a level that is new is added.
@@ -187,23 +196,27 @@ void Intake::DeclareFate(const v1::Device& device) {
 void Intake::DeclarePlan(const v1::Plan& given) {
   const auto stored = StoredMessage<v1::Plan>(
       database_.Query("SELECT plan_json FROM plans WHERE run_id = ?", run_));
-  v1::Plan plan = stored;
-  if (given.part().ByteSizeLong() > 0) *plan.mutable_part() = given.part();
-  if (!given.failure().empty()) *plan.mutable_failure() = given.failure();
-  if (given.analysis().ByteSizeLong() > 0) *plan.mutable_analysis() = given.analysis();
-  if (given.use().ByteSizeLong() > 0) *plan.mutable_use() = given.use();
+  v1::Plan plan = WithPartsOf(given, stored);
   std::vector<v1::Quantity> quantities;
   for (const auto& [key, one] : QuantitiesOf(database_, run_, Kind::kReadout))
     quantities.push_back(one);
   if (origin_ != v1::RUN_ORIGIN_IMPORTED) files::CompleteCriteria(plan, quantities);
   if (MessageDifferencer::Equals(plan, stored)) return;
   if (driven()) throw Refusal("a driven run has its criteria and analysis from its plan");
+  if (!station_.empty() && database_.Integer("SELECT end_time FROM runs WHERE id = ?", run_)) {
+    throw Refusal("the run has ended, so a station cannot change its criteria or analysis");
+  }
   files::Problems problems;
   files::CheckAnalysis(plan, quantities, problems);
   problems.ThrowIfAny();
 
   database_.Execute("UPDATE plans SET plan_json = ? WHERE run_id = ?", ToJson(plan), run_);
-  if (!is_new_) Log(v1::EVENT_KIND_AMENDED, "its criteria or analysis were declared anew");
+  if (!is_new_) {
+    Log(v1::EVENT_KIND_AMENDED,
+        fmt::format("its criteria or analysis were declared anew by {}; they had been {}",
+                    station_.empty() ? "an import" : "the station " + station_,
+                    ToJson(WithPartsOf(stored, {}))));
+  }
   JudgeAllAnew();
 }
 

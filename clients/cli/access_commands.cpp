@@ -48,13 +48,17 @@ access::Owned<EVP_PKEY> KeyAt(const fs::path& file) {
   return access::KeyIn(access::ReadCredential(file), file);
 }
 
-access::Authority AuthorityAt(const fs::path& directory) {
+// The key may have been moved out of `served` by itself.
+access::Authority AuthorityAt(const fs::path& directory, const fs::path& served) {
   if (!exists(directory / access::kCaKey)) {
     throw std::runtime_error(
         fmt::format("there is no {}; give the directory that has the CA's key with --signer",
                     (directory / access::kCaKey).string()));
   }
-  return {CertificateAt(directory / access::kCaCertificate), KeyAt(directory / access::kCaKey)};
+  const bool alone =
+      !exists(directory / access::kCaCertificate) && exists(served / access::kCaCertificate);
+  return {CertificateAt((alone ? served : directory) / access::kCaCertificate),
+          KeyAt(directory / access::kCaKey)};
 }
 
 // Returns the same for --json.
@@ -86,7 +90,7 @@ void InitAccess(const Arguments& arguments) {
   const AccessOptions& options = arguments.access;
   const fs::path directory = options.directory;
   const access::Authority authority =
-      options.signer.empty() ? access::NewAuthority() : AuthorityAt(options.signer);
+      options.signer.empty() ? access::NewAuthority() : AuthorityAt(options.signer, directory);
   const access::Owned<EVP_PKEY> key = access::NewKey();
   std::vector<std::string> names = options.hosts;
   names.insert(names.end(), {"localhost", "127.0.0.1", "::1"});
@@ -121,7 +125,7 @@ void RenewAccess(const Arguments& arguments) {
   const fs::path file = directory / access::kServerCertificate;
   const access::Owned<X509> old = CertificateAt(file);
   const access::Authority authority =
-      AuthorityAt(options.signer.empty() ? options.directory : options.signer);
+      AuthorityAt(options.signer.empty() ? options.directory : options.signer, options.directory);
   if (X509_check_issued(authority.certificate.get(), old.get()) != X509_V_OK) {
     throw std::runtime_error(file.string() + " is not from this CA; renew it where it came from");
   }

@@ -128,12 +128,12 @@ std::optional<std::string> Auditor::Store(const std::vector<Job>& jobs, std::int
   try {
     log_.Append(entries);
   } catch (const std::exception& error) {
-    if (!std::exchange(failing_, true)) {
+    if (!failing_.exchange(true)) {
       spdlog::error("the audit log cannot be written: {}", error.what());
     }
     return error.what();
   }
-  if (std::exchange(failing_, false)) spdlog::info("the audit log is being written again");
+  if (failing_.exchange(false)) spdlog::info("the audit log is being written again");
   return std::nullopt;
 }
 

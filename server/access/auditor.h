@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <cstdint>
 #include <functional>
@@ -32,6 +33,8 @@ class Auditor {
   // With all that was noted before, if that can be stored.
   std::vector<v1::AuditEntry> After(std::int64_t id, int most);
 
+  [[nodiscard]] bool failing() const { return failing_; }
+
  private:
   struct Job {
     std::optional<v1::AuditEntry> entry;
@@ -43,7 +46,7 @@ class Auditor {
   std::optional<std::string> Store(const std::vector<Job>& jobs, std::int64_t lost);
 
   AuditLog& log_;
-  bool failing_ = false;  // Only on thread_.
+  std::atomic<bool> failing_ = false;
 
   std::mutex mutex_;  // Guards the next three.
   std::vector<Job> queue_;

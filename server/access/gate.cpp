@@ -64,6 +64,11 @@ std::shared_ptr<Account> Gate::Identify(const Claim& claim) const {
   throw Refused(grpc::UNAUTHENTICATED, "the token is unknown, or has been revoked");
 }
 
+const char* Gate::Trouble() const {
+  if (keyring_ && keyring_->IsStale()) return "the tokens cannot be read\n";
+  return auditor_.failing() ? "the audit log cannot be written\n" : nullptr;
+}
+
 std::unique_ptr<Pass> Gate::Admit(std::string_view path, Claim claim) {
   const std::shared_ptr<Account> account = Identify(claim);
   const Rule* const rule = RuleAt(path);

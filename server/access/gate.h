@@ -35,7 +35,7 @@ class Pass;
 // goes in the audit log. Safe from any thread, and never waits for a disk.
 class Gate {
  public:
-  // With no `tokens` it is open: everyone is the admin "local". Throws if they cannot be read.
+  // With no `tokens` it is open: everyone is the admin "local".
   Gate(TokenStore* tokens, AuditLog& log);
 
   // Throws Refused. A call that ends up so is in the audit log, if its caller is known.
@@ -43,6 +43,9 @@ class Gate {
 
   // The first step of Admit, so that nothing need be read from a stranger. Throws Refused.
   [[nodiscard]] std::shared_ptr<Account> Identify(const Claim& claim) const;
+
+  // Why it turns away calls that it should let in. Null when it does not.
+  [[nodiscard]] const char* Trouble() const;
 
   // Null when it is open.
   Keyring* keyring() { return keyring_.get(); }

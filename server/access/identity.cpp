@@ -59,6 +59,10 @@ void Identity::Reload() {
   keys.context = ContextFor(keys, chain_file, key_file);
   // One that has run out is no reason to leave a rack without its daemon.
   const auto expiry = ExpiryOf(CertificateOf(keys));
+  if (keys_ &&
+      expiry < std::min(std::chrono::system_clock::now(), ExpiryOf(CertificateOf(*keys_)))) {
+    throw std::runtime_error(chain_file.string() + " has run out");
+  }
   const bool soon = expiry < std::chrono::system_clock::now() + kNotice;
   spdlog::log(soon ? spdlog::level::warn : spdlog::level::info,
               "the certificate is good until {:%F}{}",

@@ -21,7 +21,7 @@ constexpr std::chrono::seconds kLongestUnread{10};
 }  // namespace
 
 Keyring::Keyring(TokenStore& store) : store_(store) {
-  Adopt(store_.All());
+  Reread();
   thread_ = std::jthread([this](const std::stop_token& stop) { KeepUp(stop); });
 }
 
@@ -70,10 +70,16 @@ v1::Token Keyring::Revoke(const std::string& name) {
       std::ranges::count(tokens, v1::ROLE_ADMIN, &v1::Token::role) == 1) {
     throw Refused(grpc::FAILED_PRECONDITION, "that is the last admin token; make another first");
   }
-  store_.Remove(name);
   v1::Token revoked = *found;
-  tokens.erase(found);
-  Adopt(tokens);
+  to_remove_.insert(revoked.sha256());
+  try {
+    Adopt(tokens);
+  } catch (const std::exception& error) {
+    throw Refused(grpc::UNAVAILABLE,
+                  fmt::format("the token is revoked, but a restart would bring it back until that "
+                              "can be stored: {}",
+                              error.what()));
+  }
   revoked.clear_sha256();
   return revoked;
 }
@@ -87,9 +93,18 @@ std::vector<v1::Token> Keyring::ByName() {
 }
 
 void Keyring::Adopt(const std::vector<v1::Token>& tokens) {
+  Remember(tokens);
+  for (const v1::Token& token : tokens) {
+    if (to_remove_.contains(token.sha256())) store_.Remove(token.name());
+  }
+  to_remove_.clear();
+}
+
+void Keyring::Remember(const std::vector<v1::Token>& tokens) {
   const std::scoped_lock lock(mutex_);
   auto before = std::exchange(by_hash_, {});
   for (const v1::Token& token : tokens) {
+    if (to_remove_.contains(token.sha256())) continue;
     const auto known = before.find(token.sha256());
     if (known != before.end() && known->second->token.name() == token.name() &&
         known->second->token.role() == token.role()) {
@@ -102,19 +117,20 @@ void Keyring::Adopt(const std::vector<v1::Token>& tokens) {
   read_time_ = std::chrono::steady_clock::now();
 }
 
+void Keyring::Reread() {
+  try {
+    Adopt(store_.All());
+    if (std::exchange(failing_, false)) spdlog::info("the tokens are in order again");
+  } catch (const std::exception& error) {
+    if (!std::exchange(failing_, true)) spdlog::error("the tokens: {}", error.what());
+  }
+}
+
 void Keyring::KeepUp(const std::stop_token& stop) {
   std::condition_variable_any never;
   std::unique_lock lock(store_mutex_);
-  bool failing = false;
   while (!never.wait_for(lock, stop, kRereadInterval, [&] { return stop.stop_requested(); })) {
-    try {
-      Adopt(store_.All());
-      if (std::exchange(failing, false)) spdlog::info("the tokens can be read again");
-    } catch (const std::exception& error) {
-      if (!std::exchange(failing, true)) {
-        spdlog::error("the tokens cannot be read: {}", error.what());
-      }
-    }
+    Reread();
   }
 }
 

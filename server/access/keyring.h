@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <set>
 #include <string>
 #include <thread>
 #include <vector>
@@ -32,7 +33,8 @@ struct Account {
 // second. Safe from any thread.
 class Keyring {
  public:
-  // Throws when the store cannot be read.
+  // A store that cannot be read lets nobody in, but is no reason to leave a rack without its
+  // daemon.
   explicit Keyring(TokenStore& store);
 
   // Null for a secret that is unknown or revoked.
@@ -48,11 +50,15 @@ class Keyring {
 
  private:
   void Adopt(const std::vector<v1::Token>& tokens);
+  void Remember(const std::vector<v1::Token>& tokens);
+  void Reread();
   void KeepUp(const std::stop_token& stop);
 
   // Held from reading the store until Adopt, so that older news never replaces newer.
   std::mutex store_mutex_;
   TokenStore& store_;
+  std::set<std::string> to_remove_;  // The hashes of those whose revocation is yet to be stored.
+  bool failing_ = false;
 
   mutable std::mutex mutex_;
   std::map<std::string, std::shared_ptr<Account>> by_hash_;  // Guarded by mutex_.

@@ -7,6 +7,8 @@
 
 #include "analysis/interrupt.h"
 #include "analysis/no_estimate.h"
+#include "proto/access/secrets.h"
+#include "proto/files/names.h"
 #include "proto/files/text.h"
 #include "proto/fits/calc/calculator.h"
 #include "server/engine/shell/engine.h"
@@ -76,6 +78,11 @@ void ThrowStopping() { throw engine::Stopping(); }
 
 std::function<bool()> Abandoned(const Backend& backend, const grpc::ServerContext& context) {
   return [&] { return backend.stopping || context.IsCancelled(); };
+}
+
+void CheckNote(const std::string& note) {
+  if (const auto problem = files::NoteProblem(note)) throw files::Refusal(*problem);
+  if (access::WithoutSecrets(note) != note) throw files::Refusal("the note has a token in it");
 }
 
 std::string RunIdOf(const std::string& name) {

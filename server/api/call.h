@@ -52,6 +52,10 @@ grpc::Status Serve(const std::function<void()>& method);
 // Says when a call's answer is no longer wanted.
 std::function<bool()> Abandoned(const Backend& backend, const grpc::ServerContext& context);
 
+// Throws files::Refusal for what cannot be a note, and for a token in one, which every viewer would
+// see.
+void CheckNote(const std::string& note);
+
 // The id in "runs/id".
 std::string RunIdOf(const std::string& name);
 

@@ -25,9 +25,11 @@ void CheckAnnotation(const v1::CreateAnnotationRequest& request, const v1::Run& 
     throw files::Refusal("the kind must be NOTE, MODE_ASSIGNED, EXCLUDED or INCLUDED");
   }
   if (files::Trim(request.text()).empty()) throw files::Refusal("give the note, mode or reason");
-  const auto problem = kind == v1::EVENT_KIND_MODE_ASSIGNED ? files::NameProblem(request.text())
-                                                            : files::NoteProblem(request.text());
-  if (problem) throw files::Refusal(*problem);
+  CheckNote(request.text());
+  if (const auto problem = files::NameProblem(request.text());
+      problem && kind == v1::EVENT_KIND_MODE_ASSIGNED) {
+    throw files::Refusal(*problem);
+  }
   if (request.device().empty() && kind == v1::EVENT_KIND_NOTE) return;
 
   std::vector<std::string> serials;

@@ -100,7 +100,7 @@ class SafetyService final : public v1::SafetyService::Service {
   Status AcknowledgeAlarm(ServerContext* /*context*/, const v1::AcknowledgeAlarmRequest* request,
                           v1::Alarm* alarm) override {
     return Serve([&] {
-      if (const auto problem = files::NoteProblem(request->note())) throw files::Refusal(*problem);
+      CheckNote(request->note());
       const std::int64_t id = request->id();
       backend_.host.engine().Acknowledge(id, request->note());
       const auto stored =

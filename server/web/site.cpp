@@ -64,8 +64,9 @@ Response Health(const Site& site, Connection& connection) {
       return {503, "the loop that runs the interlocks does not answer\n"};
     }
   }
-  return can_store.get() ? Response{200, "ok\n"}
-                         : Response{503, "the database cannot be written\n"};
+  if (!can_store.get()) return {503, "the database cannot be written\n"};
+  const char* const trouble = site.gate.Trouble();
+  return trouble == nullptr ? Response{200, "ok\n"} : Response{503, trouble};
 }
 
 Response Metrics(const Site& site, const Request& request) {

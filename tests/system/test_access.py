@@ -174,8 +174,6 @@ def test_off_loopback_it_does_not_start_without_credentials(tmp_path):
     assert "needs an IP address" in refused_start(*start, "--listen", "lab.test:0")
 
     start = ("--data", tmp_path / "data", "--listen", "127.0.0.1:0", "--access", tmp_path / "access")
-    (tmp_path / "access/tokens.json").write_text("{")
-    assert "tokens.json is damaged" in refused_start(*start)
     (tmp_path / "access/server.key").chmod(0o644)
     assert "open to every user" in refused_start(*start)
     os.replace(tmp_path / "access/ca.key", tmp_path / "access/server.key")
@@ -222,6 +220,18 @@ def test_a_renewed_certificate_is_served_with_no_restart_and_a_broken_one_is_not
     certificate.write_text("")
     assert served() == {renewed}
     until(lambda: "server.crt has no certificate" in guarded.log.read_text())
+    request = guarded.folder / "request.pem"
+    openssl("req", "-new", "-key", guarded.access / "server.key", "-subj", "/CN=lab.test", "-out", request)
+    openssl("x509", "-req", "-in", request, "-CA", guarded.ca, "-CAkey", guarded.access / "ca.key", "-days", -1,
+            "-out", certificate)
+    assert served() == {renewed}
+    until(lambda: "server.crt has run out" in guarded.log.read_text())
+
+    certificate.write_text(renewed)
+    (guarded.folder / "safe").mkdir()
+    (guarded.access / "ca.key").rename(guarded.folder / "safe/ca.key")
+    agelab("access", "renew", guarded.access, "--signer", guarded.folder / "safe")
+    assert served() == {certificate.read_text()} != {renewed}
 
 
 def test_a_lab_brings_its_own_certificate(tmp_path):
@@ -369,9 +379,34 @@ def test_while_the_tokens_cannot_be_read_only_stops_go_through(guarded):
     (guarded.access / "tokens.json").rename(guarded.access / "away")
     assert failure(lambda: next(watch))[0] == StatusCode.UNAVAILABLE
     assert "cannot read its tokens" in guarded.cli("runs", status=1).stderr
+    assert guarded.curl("/healthz") == (503, "the tokens cannot be read\n")
     guarded.cli("stop")
+
+    # Nor does that keep the interlocks from starting.
+    guarded.kill()
+    (guarded.access / "tokens.json").write_text("{")
+    guarded.restart()
+    assert "tokens.json is damaged" in guarded.log.read_text()
+    assert guarded.curl("/metrics")[0] == 401
     (guarded.access / "away").rename(guarded.access / "tokens.json")
     until(lambda: guarded.curl("/metrics")[0] == 200)
+
+
+def test_a_revocation_holds_though_the_disk_is_full(guarded):
+    viewer = guarded.new("wall", "viewer")
+    resource.prlimit(guarded.process.pid, resource.RLIMIT_FSIZE, (0, resource.RLIM_INFINITY))
+    assert "is revoked, but a restart" in guarded.cli("token", "revoke", "wall", status=1).stderr
+    assert viewer.curl("/metrics")[0] == 401
+    until(lambda: guarded.curl("/healthz") == (503, "the audit log cannot be written\n"))
+    resource.prlimit(guarded.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    until(lambda: "wall" not in (guarded.access / "tokens.json").read_text() and guarded.curl("/healthz")[0] == 200)
+    assert viewer.curl("/metrics")[0] == 401
+
+
+def test_a_token_is_not_taken_into_a_note(guarded):
+    guarded.ingest(1)
+    for command in (["note", "lot"], ["acknowledge", 1, "--note"]):
+        assert "has a token in it" in guarded.cli(*command, f"use {guarded.token}", status=1).stderr
 
 
 def test_a_restore_has_the_audit_log_and_no_revoked_token(guarded, tmp_path):

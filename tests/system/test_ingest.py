@@ -124,6 +124,10 @@ def test_failures_follow_from_all_the_readings_in_whatever_order_they_came(daemo
     assert "b: has not failed after all" in daemon.cli("events", "lot").stdout
     daemon.ingest(4, declaration={"plan": {"failure": [{"below": {"value": 850, "unit": "mW"}, "mode": "dim"}]}})
     assert failures_of(daemon) == {"a": [("dim", 0, 200)], "b": []}
+    [amended] = daemon.sql("SELECT message FROM v_events WHERE kind = 'amended'")[-1]
+    assert "by the station bench" in amended and '"of_initial_pct":70' in amended
+    daemon.cli("complete", "lot")
+    assert "the run has ended" in failure(lambda: daemon.ingest(5, declaration=JUDGED))[1]
 
 
 STREAMED = """\
