@@ -101,7 +101,8 @@ std::string Subsections(const Command& parent) {
 
 std::string ManPage(const Command& program) {
   // Unjustified and unhyphenated, since much of it is to be typed.
-  std::string page = fmt::format(R"(.\" -*- coding: UTF-8 -*-
+  std::string page =
+      fmt::format(R"(.\" -*- coding: UTF-8 -*-
 .TH {0} 1 "" "agelab {1}" "agelab manual"
 .ad l
 .nh
@@ -111,8 +112,8 @@ std::string ManPage(const Command& program) {
 {3}.SH DESCRIPTION
 {4}{5}.SH OPTIONS
 {6})",
-                                 program.name, AGELAB_VERSION, Roff(Summary(program)),
-                                 Synopsis(program), Sentence(program.description), Footer(program), Entries(program.options));
+                  program.name, AGELAB_VERSION, Roff(Summary(program)), Synopsis(program),
+                  Sentence(program.description), Footer(program), Entries(program.options));
   if (!program.commands.empty()) page += ".SH COMMANDS\n" + Subsections(program);
   page += R"(.SH EXIT STATUS
 0 when done, 1 when refused or failed, and 2 for wrong usage.

@@ -11,15 +11,18 @@ namespace {
 
 bool InsertToken(storage::Connection& fleet, const v1::Token& token) {
   return fleet
-      .Integer("INSERT INTO agelab_access.tokens VALUES (?, ?, ?) ON CONFLICT DO NOTHING RETURNING 1",
-               token.sha256(), token.name(), storage::ToJson(token))
+      .Integer(
+          "INSERT INTO agelab_access.tokens VALUES (?, ?, ?) ON CONFLICT DO NOTHING RETURNING 1",
+          token.sha256(), token.name(), storage::ToJson(token))
       .has_value();
 }
 
 bool RevokeToken(storage::Connection& fleet, const std::string& name) {
   return fleet
-      .Integer("UPDATE agelab_access.tokens SET revoked = true WHERE name = ? AND NOT revoked "
-               "RETURNING 1", name)
+      .Integer(
+          "UPDATE agelab_access.tokens SET revoked = true WHERE name = ? AND NOT revoked "
+          "RETURNING 1",
+          name)
       .has_value();
 }
 
@@ -28,7 +31,8 @@ bool RevokeToken(storage::Connection& fleet, const std::string& name) {
 HubTokens::HubTokens(storage::Fleet& fleet, access::TokenStore& first) : fleet_(fleet) {
   const auto connection = fleet_.Borrow("BEGIN; LOCK agelab_access.tokens IN EXCLUSIVE MODE");
   for (const v1::Token& token : first.All()) {
-    if (connection->Integer("SELECT 1 FROM agelab_access.tokens WHERE sha256 = ?", token.sha256())) continue;
+    if (connection->Integer("SELECT 1 FROM agelab_access.tokens WHERE sha256 = ?", token.sha256()))
+      continue;
     if (RevokeToken(*connection, token.name())) {
       spdlog::warn("the token {} of the access directory replaces the fleet's of that name",
                    files::Quoted(token.name()));
@@ -41,7 +45,8 @@ HubTokens::HubTokens(storage::Fleet& fleet, access::TokenStore& first) : fleet_(
 std::vector<v1::Token> HubTokens::All() {
   const auto connection = fleet_.Borrow();
   std::vector<v1::Token> tokens;
-  for (storage::Rows rows = connection->Query("SELECT token_json FROM agelab_access.tokens WHERE NOT revoked");
+  for (storage::Rows rows =
+           connection->Query("SELECT token_json FROM agelab_access.tokens WHERE NOT revoked");
        rows.Next();) {
     storage::FromJson(rows.Text(), tokens.emplace_back());
   }
@@ -60,7 +65,8 @@ void HubAuditLog::Append(const std::vector<v1::AuditEntry>& entries) {
 }
 
 std::vector<v1::AuditEntry> HubAuditLog::After(std::int64_t id, int most) {
-  return storage::AuditAfter(*fleet_.Borrow("BEGIN; SET LOCAL search_path = agelab_access"), id, most);
+  return storage::AuditAfter(*fleet_.Borrow("BEGIN; SET LOCAL search_path = agelab_access"), id,
+                             most);
 }
 
 }  // namespace agelab::fleet

@@ -171,7 +171,8 @@ std::vector<v1::MonitorBlock> ReadMonitors(Connection& database, const Selection
   // A page may be full after a few of thousands of tracks, so they are taken in growing windows.
   bool ended = true;
   bool more_tracks = any_folded || any_unfolded;
-  for (auto [first, window] = std::pair(cursor.track, kFirstWindow); ended && more_tracks; window *= 8) {
+  for (auto [first, window] = std::pair(cursor.track, kFirstWindow); ended && more_tracks;
+       window *= 8) {
     const std::vector<Track> tracks = SelectTracks(database, selection, first, window);
     auto journal = ReadJournal(database, selection.run, tracks, cursor.after + 1, cursor.through);
     ended = std::ranges::all_of(tracks, [&](const Track& track) {

@@ -115,7 +115,8 @@ def test_nothing_is_acknowledged_while_the_disk_fails_and_nothing_is_lost(failin
 
     failing_disk(calls, None)
     assert not send(daemon, 2)["duplicate"]
-    assert daemon.alarms() == [] and daemon.http_health() == 200
+    assert daemon.alarms() == []
+    until(lambda: daemon.http_health() == 200, "the audit log to catch up")
     daemon.kill()
     daemon.restart()
     assert [minute for _, _, minute, _ in stored_monitors(daemon)] == list(range(100, 300))
