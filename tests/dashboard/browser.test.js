@@ -171,7 +171,9 @@ describe("the dashboard", () => {
     t.after(() => Promise.all([...tabs.map((tab) => tab.close()), proxy.close()]));
     for (const count of [1, 2, 3, 4, 5, 6]) {
       tabs.push(await page.context().newPage());
-      await tabs.at(-1).goto(`http://127.0.0.1:${proxy.address().port}/${RUN_LINK}/lifetime`);
+      // The last tab may take the last connection before it has its icon, and so never load.
+      const link = `http://127.0.0.1:${proxy.address().port}/${RUN_LINK}/lifetime`;
+      await tabs.at(-1).goto(link, { waitUntil: "commit" });
       await until(() => held >= count, "a held call");
     }
 
