@@ -48,6 +48,8 @@ set_tests_properties(system.test_lab_files system.test_reference PROPERTIES SKIP
 set_tests_properties(system.test_failover system.test_recovery system.test_stations system.test_studies PROPERTIES COST 100)
 # Under the sanitizers, .ci/run leaves these out: they are long, or try other people's programs or
 # the Python client. The rest give the daemon every kind of call and of bad input.
-set(repeats analysis commissioning curves failover manual python_client python_package recovery reference stations studies)
+set(repeats analysis api calc commissioning curves failover manual metrics operating package
+            python_access python_client python_package python_station recovery reference report
+            stations studies)
 list(TRANSFORM repeats PREPEND system.test_)
 set_tests_properties(${repeats} interop interop.portmapper PROPERTIES LABELS long)
