@@ -75,6 +75,7 @@ def test_on_a_terminal_the_demo_keeps_its_dashboard(root, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="there is no systemd")
+@pytest.mark.skipif(os.geteuid() != 0 and not os.path.isdir("/run/systemd"), reason="systemd has never run here")
 def test_systemd_accepts_the_unit_and_finds_it_hardened(root, tmp_path):
     text = (root / "lib/systemd/system/agelabd.service").read_text()
     assert "\nExecStart=/usr/bin/agelabd --config /etc/agelab/agelabd.yaml\n" in text
