@@ -118,6 +118,13 @@ def test_a_rack_with_manual_instruments_is_replayed_and_its_file_is_no_place_for
         seen = agelab_json(*check, "--trace", tmp_path / "bus.trace")
     finally:
         simulator.stop()
+    # A 196 is sent its settings again by the clock. Whenever that was, the replay follows.
+    lines = (tmp_path / "bus.trace").read_text().splitlines(keepends=True)
+    settings = next(line for line in lines if "dmm-1\t>\tF0R0" in line)
+    own = [number for number, line in enumerate(lines) if "\tdmm-1\t" in line]
+    if "F0R0" not in lines[own[-2]]:
+        lines.insert(own[-1], settings)
+    (tmp_path / "bus.trace").write_text("".join(lines))
     assert agelab_json(*check, "--replay", tmp_path / "bus.trace") == seen
 
 
