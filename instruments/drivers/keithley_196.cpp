@@ -48,7 +48,7 @@ class Keithley196Driver final : public Meter {
   }
 
   Task<> Talk(Transport& wire, std::optional<double>& volts) {
-    if (const Instant now = session_->scheduler().Now(); wire.IsDue(kSettings, now >= set_until_)) {
+    if (const Instant now = session_->scheduler().Now(); wire.IsDue(now >= set_until_)) {
       co_await wire.Write({kSettings});
       set_until_ = now + kSettingsLast;
     }

@@ -29,9 +29,7 @@ class Replay::Player final : public Transport {
   void Close() override { open_ = false; }
   bool IsReady() override { return open_ && !NextIs("open") && !(just_opened_ && NextIs("<")); }
 
-  bool IsDue(const std::string& message, bool /*by_clock*/) override {
-    return NextIs(">") && events_.front().data == message;
-  }
+  bool IsDue(bool /*by_clock*/) override { return NextIs(">"); }
 
   Task<> Write(std::vector<std::string> messages) override {
     just_opened_ = false;

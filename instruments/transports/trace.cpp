@@ -73,9 +73,7 @@ class TracedTransport final : public Transport {
   void Close() override { wire_->Close(); }
   bool IsReady() override { return opened_in_ == trace_.generation() && wire_->IsReady(); }
 
-  bool IsDue(const std::string& message, bool by_clock) override {
-    return wire_->IsDue(message, by_clock);
-  }
+  bool IsDue(bool by_clock) override { return wire_->IsDue(by_clock); }
 
   Task<> Write(std::vector<std::string> messages) override {
     for (const std::string& message : messages) Record(">", message);

@@ -38,7 +38,7 @@ class Transport {
   // Open, not hung up on, and with nothing unasked-for that could pass for the next reply.
   virtual bool IsReady() = 0;
   // Whether to send a message that is repeated by the clock. A replay goes by its trace instead.
-  virtual bool IsDue(const std::string& /*message*/, bool by_clock) { return by_clock; }
+  virtual bool IsDue(bool by_clock) { return by_clock; }
 
   virtual Task<> Write(std::vector<std::string> messages) = 0;
   // `busy` is how long the instrument is expected to work first, which is added to the timeout.
